@@ -1,0 +1,1 @@
+"""Plane geometry on complex numbers. Nothing here knows about cams."""

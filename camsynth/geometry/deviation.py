@@ -1,0 +1,86 @@
+"""How far a chain of arcs lies from the exact curve that it stands for."""
+
+import numpy as np
+
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.curve import Curve
+from camsynth.geometry.extremes import Peak, maximum
+from camsynth.geometry.jet import Array, along
+
+_SAMPLES_PER_ARC = 8
+SUMMITS = 12  # a good fit has many errors of nearly one height
+
+
+class Overlay:
+    """A chain laid over a curve that runs the same way.
+
+    The two are paired by the length along each, and by nothing that a fitter knows. The pairing
+    only starts each search, so a poor one can overstate a distance but never hide one.
+    """
+
+    def __init__(self, curve: Curve, chain: Chain) -> None:
+        self.curve = curve
+        self._written = chain
+        # A follower near the seam of an unrolled curve rests on the next lap.
+        self.chain = chain.repeated(curve.repeat) if curve.repeat else chain
+        self._lap = len(chain) if curve.repeat else 0
+
+        coarse = curve.grid(finer=2)
+        trace = curve.at(coarse.samples)
+        walked = np.cumsum(np.abs(np.diff(trace.point, prepend=trace.point[0])))
+        laps = 2 if chain.closed else 1
+        ends = np.concatenate([[0.0], np.cumsum(np.tile(chain.length, laps))])
+        walked *= ends[len(chain)] / walked[-1]
+        if chain.closed:
+            walked += _length_to(chain, trace.point[:1])
+        self._samples, self._sources = coarse.samples, trace.source
+        self._arcs = np.interp(walked, ends, np.arange(len(ends)))
+        self.grid = coarse.respaced(0.5 + _SAMPLES_PER_ARC * np.diff(self._arcs)[coarse.steps])
+
+    def place_of(self, source: Array) -> Array:
+        """About how many arcs along `chain` the curve is at its source parameter."""
+        if self.curve.repeat is not None:
+            source = source % (2 * np.pi)
+        place: Array = np.interp(source, self._sources, self._arcs) + self._lap
+        return place
+
+    def deviation(self) -> Peak:
+        """The greatest distance of either from the other, and its source parameter."""
+        if not np.isfinite(self._arcs).all():
+            return Peak(np.inf, float(self._sources[0]))
+        off_chain = maximum(self._distance_to_chain, self.grid, SUMMITS)
+        source = float(np.interp(off_chain.at, self._samples, self._sources))
+        return max(Peak(off_chain.value, source), self._distance_to_curve())
+
+    def _distance_to_chain(self, parameter: Array) -> Array:
+        near = np.interp(parameter, self._samples, self._arcs).astype(int)
+        distance: Array = np.abs(self._written.nearest(self.curve.at(parameter).point, near)[0])
+        return distance
+
+    def _distance_to_curve(self) -> Peak:
+        """Catches a spur or a loop, which leaves every point of the curve well matched."""
+        trace = self.curve.at(self.grid.samples)
+        exact = Chain.through(trace, self.curve.closed)
+        points = self._written.points(2)
+        arcs = np.arange(len(points)) / 2
+        if self._written.closed:
+            arcs = self._arcs[0] + (arcs - self._arcs[0]) % len(self._written)
+        parameter = np.interp(arcs, self._arcs, self._samples)
+        steps = self.grid.samples[self.grid.steps]
+        near = np.searchsorted(steps, parameter) * len(exact) // len(steps)
+        distance = np.abs(exact.nearest(points, near)[0])
+        worst = distance.argmax()
+        source = np.interp(parameter[worst], self._samples, self._sources)
+        return Peak(float(distance[worst]), float(source))
+
+
+def _length_to(chain: Chain, point: Array) -> float:
+    """The length along a chain to its place nearest a point."""
+    arc = np.argmin(chain.distance(point, np.arange(len(chain))), keepdims=True)
+    tangent = -1j * chain.nearest(point, arc)[1]
+    if abs(chain.sweep[arc[0]]) > 1e-3:
+        past_middle = np.angle(tangent / chain.heading[arc]) / chain.curvature[arc]
+    else:
+        past_middle = along(point - chain.middle[arc], chain.heading[arc])
+    half = chain.length[arc[0]] / 2
+    return float(chain.length[: arc[0]].sum() + half + np.clip(past_middle[0], -half, half))

@@ -1,0 +1,64 @@
+"""Samples of a parameter that respect the joints of a piecewise smooth function."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from camsynth.geometry.jet import Array
+from camsynth.geometry.tolerances import JOINT_NUDGE
+
+STEP = math.radians(1)
+FEWEST_STEPS = 32
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rising samples. Each joint appears twice, once as seen from either side."""
+
+    samples: Array
+    first: Array  # index of each piece's first sample
+    last: Array
+
+    @classmethod
+    def over(cls, knots: Array, step: float = STEP, fewest: int = FEWEST_STEPS) -> Grid:
+        """Even samples within each piece, no further apart than `step`."""
+        steps = np.maximum(np.ceil((knots[1:] - knots[:-1]) / step - 1e-9), fewest).astype(int)
+        return cls._between(knots[:-1] + JOINT_NUDGE, knots[1:] - JOINT_NUDGE, steps)
+
+    @classmethod
+    def _between(cls, starts: Array, ends: Array, steps: Array) -> Grid:
+        last = np.cumsum(steps + 1) - 1
+        first = last - steps
+        piece = np.repeat(np.arange(len(steps)), steps + 1)
+        taken = np.arange(len(piece)) - first[piece]
+        return cls(starts[piece] + taken * ((ends - starts) / steps)[piece], first, last)
+
+    @property
+    def steps(self) -> Array:
+        """The index of each sample that the next one follows within the same piece."""
+        return np.delete(np.arange(len(self.samples)), self.last)
+
+    def respaced(self, demand: Array) -> Grid:
+        """New samples over the same pieces, where each present step asks for `demand` steps."""
+        owed = np.zeros(len(self.samples))
+        owed[self.steps + 1] = np.maximum(demand, 1e-6)
+        owed[self.first] = 1.0  # keeps the two sides of a joint apart
+        total = np.cumsum(owed)
+        starts, ends = total[self.first], total[self.last]
+        even = self._between(starts, ends, np.ceil(ends - starts).astype(int))
+        samples = np.interp(even.samples, total, self.samples)
+        samples[even.last] = self.samples[self.last]
+        return Grid(samples, even.first, even.last)
+
+    def halved(self, chosen: Array) -> Grid:
+        """The same samples, and one more in the middle of each chosen step."""
+        before = self.steps[chosen]
+        middles = (self.samples[before] + self.samples[before + 1]) / 2
+        return Grid(
+            np.insert(self.samples, before + 1, middles),
+            self.first + np.searchsorted(before, self.first),
+            self.last + np.searchsorted(before, self.last),
+        )

@@ -1,0 +1,125 @@
+"""Parallel curves, and the mending of the gaps and overlaps that corners leave in them."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.curve import Curve, Trace, Trim
+from camsynth.geometry.jet import Array, across, along
+from camsynth.geometry.tolerances import JOINT_NUDGE, SAME_POINT
+
+_SEARCH_POINTS = 96
+
+
+class MendError(Exception):
+    """An overlap has no crossing to trim at."""
+
+    def __init__(self, source: float) -> None:
+        self.source = source
+
+
+def offset(curve: Curve, left: float) -> Curve:
+    """The curve moved along its normal. It rounds outside corners and is trimmed inside them."""
+
+    def at(parameter: Array) -> Trace:
+        point, tangent, curvature, source = curve.at(parameter)
+        with np.errstate(divide="ignore"):
+            bent = curvature / (1 - left * curvature)
+        return Trace(point + 1j * left * tangent, tangent, bent, source)
+
+    return mended(replace(curve, at=at, trims=()))
+
+
+def mended(curve: Curve) -> Curve:
+    """The curve with each gap at a joint filled by a tangent arc, and each overlap trimmed."""
+    before, after = curve.joints()
+    gap = after.point - before.point
+    broken = np.abs(gap) > SAME_POINT
+    if not broken.any():
+        return curve
+    overlap = broken & (along(gap, before.tangent + after.tangent) < 0)
+    cuts = []
+    for joint in np.flatnonzero(overlap):
+        if (cut := _crossing(curve, curve.knots[joint + 1])) is None:
+            raise MendError(float(before.source[joint]))
+        cuts.append(cut)
+    gaps = np.flatnonzero(broken & ~overlap)
+    fills = Chain.leaving(before.point[gaps], before.tangent[gaps], after.point[gaps])
+    whole = _spliced(curve, cuts, curve.knots[gaps + 1].tolist(), fills)
+
+    before, after = whole.joints()
+    if (still_broken := np.abs(after.point - before.point) > 10 * SAME_POINT).any():
+        raise MendError(float(before.source[still_broken.argmax()]))
+    corners = curve.beyond(np.array([start for start, _ in cuts]))
+    trims = (Trim(*cut, complex(corner)) for cut, corner in zip(cuts, corners, strict=True))
+    return replace(whole, trims=tuple(trims))
+
+
+def _spliced(
+    curve: Curve, cuts: list[tuple[float, float]], gaps: list[float], fills: Chain
+) -> Curve:
+    """The curve without the cut stretches, and with a fill after each gap."""
+    laps = (0.0,) if curve.repeat is None else (-curve.period, 0.0, curve.period)
+    removed = [(start + lap, end + lap) for start, end in cuts for lap in laps]
+    edges = np.unique(np.clip([*curve.knots, *np.ravel(removed)], *curve.knots[[0, -1]]))
+    pieces = []  # where each starts on the old curve, its width, and its fill or −1
+    for start, end in pairwise(edges.tolist()):
+        if not any(low < (start + end) / 2 < high for low, high in removed):
+            pieces.append((start, end - start, -1))
+            if end in gaps:
+                pieces.append((end - JOINT_NUDGE, curve.step, gaps.index(end)))
+    starts, widths, fill_of = (np.array(column) for column in zip(*pieces, strict=True))
+    knots = np.concatenate([[0.0], np.cumsum(widths)])
+
+    def at(parameter: Array) -> Trace:
+        piece = np.searchsorted(knots[1:-1], parameter, side="right")
+        into, filled = parameter - knots[piece], fill_of[piece] >= 0
+        inside = np.clip(into, JOINT_NUDGE, widths[piece] - JOINT_NUDGE)
+        trace = curve.at(starts[piece] + np.where(filled, 0.0, inside))
+        arc = fill_of[piece[filled]]
+        trace.point[filled], trace.tangent[filled] = fills.at(arc, into[filled] / curve.step)
+        trace.curvature[filled] = fills.curvature[arc]
+        return trace
+
+    return replace(curve, at=at, knots=knots)
+
+
+def _crossing(curve: Curve, joint: float) -> tuple[float, float] | None:
+    """The parameters, nearest the joint, at which the branches on either side of it cross."""
+    for reach in curve.period / 2 * 4.0 ** np.arange(-9, 1):
+        found = _meeting(
+            curve, (joint - reach, joint - JOINT_NUDGE), (joint + JOINT_NUDGE, joint + reach)
+        )
+        if found is None:
+            continue
+        for _ in range(5):
+            reach *= 6 / _SEARCH_POINTS
+            early, late = found
+            early_span = (early - reach / 2, min(early + reach / 2, joint - JOINT_NUDGE))
+            late_span = (max(late - reach / 2, joint + JOINT_NUDGE), late + reach / 2)
+            found = _meeting(curve, early_span, late_span) or found
+        return found
+    return None
+
+
+def _meeting(
+    curve: Curve, early_span: tuple[float, float], late_span: tuple[float, float]
+) -> tuple[float, float] | None:
+    early, late = (np.linspace(*span, _SEARCH_POINTS) for span in (early_span, late_span))
+    first, second = curve.beyond(early), curve.beyond(late)
+    first_step, second_step = np.diff(first)[:, None], np.diff(second)[None, :]
+    apart = second[None, :-1] - first[:-1, None]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        skew = across(first_step, second_step)
+        on_first, on_second = across(apart, second_step) / skew, across(apart, first_step) / skew
+    rows, columns = np.nonzero((np.abs(on_first - 0.5) <= 0.5) & (np.abs(on_second - 0.5) <= 0.5))
+    if not len(rows):
+        return None
+    nearest = np.argmin(columns - rows)
+    i, j = rows[nearest], columns[nearest]
+    return (
+        float(early[i] + on_first[i, j] * (early[1] - early[0])),
+        float(late[j] + on_second[i, j] * (late[1] - late[0])),
+    )

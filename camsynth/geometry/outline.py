@@ -1,0 +1,117 @@
+"""A contour as a file holds it: the very numbers that are written, after rounding.
+
+A writer copies these numbers, and the proof reads them back through `chain`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.curve import Curve
+from camsynth.geometry.fitting import fit_arcs, fit_lines
+from camsynth.geometry.jet import Array, unit_vector
+from camsynth.geometry.spline import Spline, fit_spline
+
+_DECIMALS = 9
+_ANGLE_DECIMALS = 12  # a long radius magnifies an angle's rounding
+
+
+def rounded(values: Array, decimals: int = _DECIMALS) -> Array:
+    return np.round(values, decimals) + 0.0  # adding zero clears a negative zero
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Separate arcs and lines. An arc is a centre, a radius and two bearings in degrees."""
+
+    start: Array
+    end: Array
+    turn: Array  # +1 left, −1 right, 0 for a line
+    centre: Array
+    radius: Array
+    start_deg: Array
+    end_deg: Array
+    closed: bool
+    unit: float  # mm in one unit of the file
+
+    @classmethod
+    def of(cls, chain: Chain, unit: float) -> "Arcs":
+        turn = np.sign(chain.sweep)
+        centre = np.zeros(len(chain), complex)
+        centre[turn != 0] = chain.centre(np.flatnonzero(turn))
+        centre, start, end = rounded(centre / unit), chain.start / unit, chain.end / unit
+        bearings = (np.degrees(np.angle(point - centre)) for point in (start, end))
+        start_deg, end_deg = (rounded(rounded(b, _ANGLE_DECIMALS) % 360, 12) for b in bearings)
+        radius = rounded(np.abs(start - centre))
+        start, end = rounded(start), rounded(end)
+        return cls(start, end, turn, centre, radius, start_deg, end_deg, chain.closed, unit)
+
+    @property
+    def segments(self) -> int:
+        return len(self.turn)
+
+    def chain(self) -> Chain:
+        start, end = (
+            np.where(self.turn, self.centre + self.radius * unit_vector(np.radians(deg)), point)
+            for deg, point in ((self.start_deg, self.start), (self.end_deg, self.end))
+        )
+        sweep = self.turn * np.radians(self.turn * (self.end_deg - self.start_deg) % 360)
+        return Chain(start * self.unit, end * self.unit, sweep, self.closed)
+
+
+@dataclass(frozen=True)
+class Polyline:
+    """Vertices, each with the bulge of the segment that leaves it."""
+
+    vertices: Array
+    bulges: Array
+    closed: bool
+    unit: float
+
+    @classmethod
+    def of(cls, chain: Chain, unit: float) -> "Polyline":
+        vertices, bulges = chain.start, np.tan(chain.sweep / 4)
+        if not chain.closed:
+            vertices, bulges = np.append(vertices, chain.end[-1]), np.append(bulges, 0.0)
+        return cls(rounded(vertices / unit), rounded(bulges, _ANGLE_DECIMALS), chain.closed, unit)
+
+    @property
+    def segments(self) -> int:
+        return len(self.vertices) - (not self.closed)
+
+    def chain(self) -> Chain:
+        points, count = self.vertices * self.unit, self.segments
+        sweep = 4 * np.arctan(self.bulges[:count])
+        return Chain(points[:count], np.roll(points, -1)[:count], sweep, self.closed)
+
+
+@dataclass(frozen=True)
+class ControlPoints:
+    spline: Spline
+    unit: float
+
+    @classmethod
+    def of(cls, spline: Spline, unit: float) -> "ControlPoints":
+        controls, knots = rounded(spline.controls / unit), rounded(spline.knots / unit, 12)
+        return cls(Spline(controls, knots, spline.closed), unit)
+
+    @property
+    def segments(self) -> int:
+        return self.spline.spans
+
+    def chain(self) -> Chain:
+        spline = self.spline
+        return Spline(spline.controls * self.unit, spline.knots, spline.closed).chain()
+
+
+Outline = Arcs | Polyline | ControlPoints
+
+
+def outline(curve: Curve, form: str, tolerance: float, unit: float = 1.0) -> Outline:
+    """The curve fitted in one of the forms arcs, polyline, spline and points."""
+    if form == "spline":
+        return ControlPoints.of(fit_spline(curve, tolerance), unit)
+    if form == "points":
+        return Polyline.of(fit_lines(curve, tolerance), unit)
+    return (Arcs if form == "arcs" else Polyline).of(fit_arcs(curve, tolerance), unit)
