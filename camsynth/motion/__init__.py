@@ -1,0 +1,1 @@
+"""Motions: laws, the segments that use them, and the text that lists the segments."""

@@ -1,0 +1,110 @@
+"""From a list of rises, falls and dwells to one motion."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from camsynth.motion.laws import LAWS, Shape, mirrored, skewed
+from camsynth.motion.piecewise import Piece, Piecewise
+from camsynth.motion.polynomials import Stretch, meet
+
+# An end condition is named by its derivative and its side: v0 at the start, a1 at the end.
+_SIDES = (0, 1)
+_ORDERS = {1: "v", 2: "a", 3: "j"}
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A move by `height` over `span`, in internal units. A dwell has no law."""
+
+    span: float
+    height: float = 0.0
+    law: str | None = None
+    options: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> dict[str, float]:
+        defaults = LAWS[self.law].settings if self.law else {}
+        return {key: self.options.get(key, default) for key, default in defaults.items()}
+
+
+def compose(segments: Sequence[Segment], gain: float | None, start: float = 0.0) -> Piecewise:
+    """The motion through the segments, from position zero at the input angle `start`."""
+    shapes = {index: shape for index, segment in enumerate(segments) if (shape := _fixed(segment))}
+    if stretches := _stretches(segments, shapes, "optimal"):
+        from camsynth.motion.optimal import least_acceleration
+
+        settings = [segments[index].settings for index in stretches]
+        shapes.update(
+            zip(stretches, least_acceleration([*stretches.values()], settings), strict=True)
+        )
+    if stretches := _stretches(segments, shapes, "polynomial"):
+        shapes.update(zip(stretches, ((p,) for p in meet([*stretches.values()])), strict=True))
+    pieces, position = [], 0.0
+    for index, segment in enumerate(segments):
+        pieces += [piece.scaled(1.0, 1.0, position) for piece in shapes[index] if piece.span > 0]
+        position += segment.height
+    return Piecewise(pieces, gain, start)
+
+
+def _fixed(segment: Segment) -> Shape | None:
+    if segment.law is None:
+        return (Piece(segment.span, (0.0,)),)
+    law = LAWS[segment.law]
+    if law.shape is None:
+        return None
+    shape = law.shape(**segment.settings)
+    inflection = law.inflection or 0.5
+    if segment.height < 0:  # a fall is the rise run backward
+        shape, inflection = mirrored(shape), 1 - inflection
+    if "inflection" in segment.options:
+        shape = skewed(shape, inflection, segment.options["inflection"])
+    return tuple(piece.scaled(segment.span, segment.height) for piece in shape)
+
+
+def _stretches(
+    segments: Sequence[Segment], fixed: Mapping[int, Shape], law: str
+) -> dict[int, Stretch]:
+    """The segments of a law that is found to fit its ends."""
+    return {
+        index: Stretch(
+            segment.span,
+            segment.height,
+            start=_conditions(segments, fixed, index, 0),
+            end=_conditions(segments, fixed, index, 1),
+            joints=(index, (index + 1) % len(segments)),
+        )
+        for index, segment in enumerate(segments)
+        if segment.law == law
+    }
+
+
+def _conditions(
+    segments: Sequence[Segment], fixed: Mapping[int, Shape], index: int, side: int
+) -> dict[int, float | None]:
+    """The derivatives that one end of a segment must have, by order. None leaves one free."""
+    beside = (index + 2 * side - 1) % len(segments)
+    segment, neighbour = segments[index], segments[beside]
+    conditions: dict[int, float | None]
+    if beside in fixed:
+        piece = fixed[beside][side - 1]
+        conditions = {order: piece.at(0.0 if side else piece.span, order) for order in (1, 2)}
+    else:
+        reverses = segment.height * neighbour.height < 0
+        conditions = {1: 0.0 if reverses else None, 2: None} | _given(neighbour, 1 - side)
+    return conditions | _given(segment, side)
+
+
+def _given(segment: Segment, side: int) -> dict[int, float | None]:
+    options = segment.options
+    return {
+        k: options[f"{name}{side}"] for k, name in _ORDERS.items() if f"{name}{side}" in options
+    }
+
+
+def per_radian(option: str, value: float, to_unit: float) -> float:
+    """An option as typed, in internal units. End conditions are typed per degree of input."""
+    for order, name in _ORDERS.items():
+        if option in (f"{name}{side}" for side in _SIDES):
+            return value / to_unit * math.degrees(1) ** order
+    return value
