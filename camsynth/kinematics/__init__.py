@@ -1,0 +1,1 @@
+"""What every mechanism is made of: cams, their followers, and the linkage behind them."""

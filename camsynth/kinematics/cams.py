@@ -1,0 +1,180 @@
+"""A cam as the envelope of its follower: where the two touch, and how the surface bends there."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.jet import Array, Jet, across, along, dot
+from camsynth.geometry.tolerances import CONTACT_GAP
+from camsynth.kinematics.guides import Body, Guide
+
+_MOST_RIDE_STEPS = 40
+
+
+class Contact(NamedTuple):
+    """The contact at each input angle, in the cam's frame."""
+
+    pitch: Array  # the roller's centre, or the face's reference point
+    point: Array
+    normal: Array  # unit length, out of the cam
+    travel: Array  # the follower's velocity at the contact, per unit of lift
+    bend: Array  # grows with convexity, and stays smooth where the surface has a cusp
+    pace: Array  # how fast the contact advances along the surface; negative in an undercut
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cam(ABC):
+    """One contour and the follower that rides it, given as they lie at zero lift."""
+
+    name: str
+    body: Body
+    guide: Guide
+    tip: complex  # the roller's centre, or a point of the face
+    side: int  # +1 if the follower lies to the left of the contour, which runs with θ
+    roller_radius: float = 0.0
+    faces: str | None = None  # the other wall, in a groove
+    is_cut: bool = True  # False for a section that is only checked
+
+    @abstractmethod
+    def contact(self, theta: Array, lift: Jet) -> Contact: ...
+
+    @abstractmethod
+    def touching(self, point: Array, normal: Array) -> tuple[Array, Array]:
+        """The inverse of `contact`, on a plate: the θ and lift at which the follower is there."""
+
+    @abstractmethod
+    def radius(self, bend: Array) -> Array:
+        """The surface's radius of curvature, positive where it is convex."""
+
+    @abstractmethod
+    def tightest(self, most_bend: float, least_bend: float) -> tuple[float | None, float | None]:
+        """The least convex and concave radii. The first is negative if the cam is undercut."""
+
+    @abstractmethod
+    def _gap(self, chain: Chain, theta: Array, lift: Jet, near: Array) -> tuple[Array, ...]:
+        """The follower's clearance from a chain, its growth with lift, and the nearest arc."""
+
+    @cached_property
+    def pushes(self) -> int:
+        """+1 if this contour drives the lift up, and −1 if it drives it back."""
+        zero = np.zeros(1)
+        contact = self.contact(zero, Jet(zero, zero, zero))
+        return 1 if along(contact.travel, contact.normal)[0] >= 0 else -1
+
+    def pressure_angle(self, contact: Contact) -> Array:
+        """In radians. It passes a right angle where the contact can only jam the follower."""
+        relative = contact.travel * contact.normal.conjugate()
+        angle: Array = np.arctan2(np.abs(relative.imag), self.pushes * relative.real)
+        return angle
+
+    def ride(self, chain: Chain, theta: Array, lift: Array, near: Array) -> Array:
+        """The lift at which the follower rests on a chain; NaN where it finds no rest.
+
+        Newton's method starts from `lift`, with the contact near the arcs `near`.
+        """
+        lift, near, moving = lift.copy(), near.copy(), np.arange(len(theta))
+        for _ in range(_MOST_RIDE_STEPS):
+            gap, growth, near[moving] = self._gap(
+                chain, theta[moving], Jet(lift[moving]), near[moving]
+            )
+            apart = ~(np.abs(gap) <= CONTACT_GAP)
+            moving = moving[apart]
+            if not len(moving):
+                return lift
+            lift[moving] -= gap[apart] / growth[apart]
+        lift[moving] = np.nan
+        return lift
+
+    def _pitch(self, theta: Array, lift: Jet) -> tuple[Jet, Array]:
+        """The tip's path in the cam's frame, and its velocity per unit of lift."""
+        tip = self.guide.carry(self.tip, lift)
+        pitch, turned = self.body.locate(tip, theta)
+        return pitch, self.guide.travel(tip.value) * turned
+
+
+@dataclass(frozen=True, kw_only=True)
+class RollerCam(Cam):
+    """The pitch curve, moved by the roller's radius along its normal. A knife has radius zero."""
+
+    def contact(self, theta: Array, lift: Jet) -> Contact:
+        pitch, travel = self._pitch(theta, lift.truncated(2))
+        speed = np.abs(pitch[1])
+        normal = pitch[1] * (1j * self.side / speed)
+        bend = -along(pitch[2], normal) / (speed * speed)
+        point = pitch.value - self.roller_radius * normal
+        pace = speed * (1 - self.roller_radius * bend)
+        return Contact(pitch.value, point, normal, travel, bend, pace)
+
+    def touching(self, point: Array, normal: Array) -> tuple[Array, Array]:
+        pitch = point + self.roller_radius * normal
+        lift = self.guide.lift_at_radius(self.tip, np.abs(pitch))
+        return self.body.turn * np.angle(self.guide.carry(self.tip, Jet(lift)).value / pitch), lift
+
+    def radius(self, bend: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return 1 / bend - self.roller_radius
+
+    def tightest(self, most_bend: float, least_bend: float) -> tuple[float | None, float | None]:
+        straight = 1e-12
+        convex = 1 / most_bend - self.roller_radius if most_bend > straight else None
+        concave = self.roller_radius - 1 / least_bend if least_bend < -straight else None
+        return convex, concave
+
+    def _gap(self, chain: Chain, theta: Array, lift: Jet, near: Array) -> tuple[Array, ...]:
+        pitch, travel = self._pitch(theta, lift)
+        left, normal, arc = chain.nearest(pitch.value, near)
+        return self.side * left - self.roller_radius, self.side * along(travel, normal), arc
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlatCam(Cam):
+    """The envelope of a flat face.
+
+    With the face at distance h from the centre and its normal n at the angle ν, the contact is
+    n·(h + i·dh/dν) and the radius of curvature is h + d²h/dν².
+    """
+
+    normal: complex  # of the face, out of the cam
+
+    def contact(self, theta: Array, lift: Jet) -> Contact:
+        pitch, travel, normal = self._face(theta, lift.truncated(2))
+        height = dot(pitch, normal)
+        spin, spin_rate = across(normal[1], normal.value), across(normal[2], normal.value)
+        slope = height[1] / spin
+        radius = height.value + (height[2] - slope * spin_rate) / (spin * spin)
+        point = normal.value * (height.value + 1j * slope)
+        travel = self._travel_at(point, pitch.value, travel)
+        return Contact(
+            pitch.value, point, normal.value, travel, -radius, -self.side * spin * radius
+        )
+
+    def touching(self, point: Array, normal: Array) -> tuple[Array, Array]:
+        lift = self.guide.lift_at_height(self.tip, self.normal, along(point, normal))
+        facing = self.guide.turn(self.normal, Jet(lift)).value
+        return self.body.turn * np.angle(facing / normal), lift
+
+    def radius(self, bend: Array) -> Array:
+        return -bend
+
+    def tightest(self, most_bend: float, least_bend: float) -> tuple[float | None, float | None]:
+        return -most_bend, None
+
+    def _gap(self, chain: Chain, theta: Array, lift: Jet, near: Array) -> tuple[Array, ...]:
+        pitch, travel, normal = self._face(theta, lift)
+        point, arc = chain.farthest(normal.value, near)
+        growth = along(self._travel_at(point, pitch.value, travel), normal.value)
+        return along(pitch.value - point, normal.value), growth, arc
+
+    def _face(self, theta: Array, lift: Jet) -> tuple[Jet, Array, Jet]:
+        normal = self.body.orient(self.guide.turn(self.normal, lift), theta)
+        return *self._pitch(theta, lift), normal
+
+    def _travel_at(self, point: Array, pitch: Array, travel: Array) -> Array:
+        """The follower's velocity at another of its points than the tip."""
+        shift = self.guide.travel(point) - self.guide.travel(pitch)
+        moved: Array = travel + shift
+        return moved

@@ -1,0 +1,130 @@
+"""How a follower moves in the machine, and how a cam moves under it."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from camsynth.geometry.jet import Array, Constant, Jet, cis, unit_vector
+from camsynth.units import ANGLE, LENGTH, Quantity
+
+
+@dataclass(frozen=True)
+class Slide:
+    """A follower that translates by its lift along a unit direction."""
+
+    direction: complex
+
+    sense: ClassVar[int] = 0
+    quantity: ClassVar[Quantity] = LENGTH
+    advised_pressure_angle: ClassVar[float] = 30.0
+
+    def carry(self, point: complex, lift: Jet) -> Jet:
+        """Where a point of the follower goes."""
+        return lift * self.direction + point
+
+    def turn(self, direction: complex, lift: Jet) -> Jet:
+        """Where a direction on the follower goes."""
+        return lift * 0j + direction
+
+    def travel(self, point: Array) -> Array:
+        """The velocity, per unit of lift, of the follower's point that is now at `point`."""
+        return np.full(point.shape, self.direction)
+
+    def lift_at_radius(self, point: complex, radius: Array) -> Array:
+        """The lift that brings a point of the follower to a distance from the origin."""
+        local = point / self.direction
+        lift: Array = np.copysign(np.sqrt(radius**2 - local.imag**2), local.real) - local.real
+        return lift
+
+    def lift_at_height(self, point: complex, normal: complex, height: Array) -> Array:
+        """The lift that brings a face of the follower to a distance from the origin."""
+        return (height - (point / normal).real) / (self.direction / normal).real
+
+
+@dataclass(frozen=True)
+class Swing:
+    """A follower that turns by its lift about a pivot, counter-clockwise if `sense` is +1."""
+
+    pivot: complex
+    sense: int
+
+    quantity: ClassVar[Quantity] = ANGLE
+    advised_pressure_angle: ClassVar[float] = 45.0
+
+    def carry(self, point: complex, lift: Jet) -> Jet:
+        return self.turn(point - self.pivot, lift) + self.pivot
+
+    def turn(self, direction: complex, lift: Jet) -> Jet:
+        return cis(lift * self.sense) * direction
+
+    def travel(self, point: Array) -> Array:
+        return 1j * self.sense * (point - self.pivot)
+
+    def lift_at_radius(self, point: complex, radius: Array) -> Array:
+        arm, distance = point - self.pivot, abs(self.pivot)
+        return self._lift_to(
+            arm, (radius**2 - distance**2 - abs(arm) ** 2) / (2 * distance * abs(arm))
+        )
+
+    def lift_at_height(self, point: complex, normal: complex, height: Array) -> Array:
+        return self._lift_to(
+            normal, (height - ((point - self.pivot) / normal).real) / abs(self.pivot)
+        )
+
+    def _lift_to(self, direction: complex, cosine: Array) -> Array:
+        """The lift at which a direction makes a given angle with the line to the pivot."""
+        start = cmath.phase(direction / self.pivot)
+        lift: Array = self.sense * (np.copysign(np.arccos(cosine), start) - start)
+        return lift
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A cam that turns about the origin, counter-clockwise if `turn` is +1."""
+
+    turn: int
+
+    repeat: ClassVar[complex] = 0j
+
+    def locate(self, point: Jet, theta: Array) -> tuple[Jet, Constant]:
+        """A moving point of the machine as the cam sees it, and the turn between the two frames."""
+        rate = -1j * self.turn
+        back = unit_vector(-self.turn * theta)
+        return point * Jet(back, rate * back, -back, -rate * back), back
+
+    def orient(self, direction: Jet, theta: Array) -> Jet:
+        return self.locate(direction, theta)[0]
+
+    def place(self, point: Array, theta: Array | float) -> Array:
+        """Where a point of the cam is in the machine."""
+        placed: Array = point * np.exp(1j * self.turn * theta)
+        return placed
+
+
+@dataclass(frozen=True)
+class Drum:
+    """A cylinder unrolled at a radius. The follower advances along x, and its axis lies along y."""
+
+    radius: float
+
+    turn: ClassVar[int] = 0  # unrolled, it only slides
+
+    @property
+    def repeat(self) -> complex:
+        return math.tau * self.radius
+
+    def locate(self, point: Jet, theta: Array) -> tuple[Jet, Constant]:
+        return point + Jet.variable(theta) * self.radius, 1.0
+
+    def orient(self, direction: Jet, theta: Array) -> Jet:
+        return direction
+
+    def place(self, point: Array, theta: Array | float) -> Array:
+        return point - self.radius * theta
+
+
+Guide = Slide | Swing
+Body = Plate | Drum

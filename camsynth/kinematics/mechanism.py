@@ -1,0 +1,169 @@
+"""A mechanism: one motion, the linkage that it passes through, and the cams that make it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from camsynth.findings import Check
+from camsynth.geometry.curve import Curve, Trace
+from camsynth.geometry.extremes import extent
+from camsynth.geometry.grid import STEP, Grid
+from camsynth.geometry.jet import Array, Jet
+from camsynth.kinematics.cams import Cam
+from camsynth.kinematics.stage import Stage
+from camsynth.motion.piecewise import Motion
+from camsynth.units import ANGLE, Quantity
+
+
+class Pose(NamedTuple):
+    """The mechanism at each input angle."""
+
+    theta: Jet
+    joints: Sequence[Jet]  # the follower's lift, then each stage's driven link
+
+    @property
+    def lift(self) -> Jet:
+        return self.joints[0]
+
+    @property
+    def output(self) -> Jet:
+        return self.joints[-1]
+
+
+class Link(NamedTuple):
+    """The motion of a link that is worth reporting."""
+
+    position: Jet
+    quantity: Quantity
+
+
+class Part(NamedTuple):
+    """Something to draw besides the cams and followers, with each of its points at each angle.
+
+    A `bar` runs through its points. A `pivot` is fixed to the frame, a `pin` joins two links, and
+    a `slider` is a block at its first point that runs along the line to its second.
+    """
+
+    kind: Literal["bar", "pivot", "pin", "slider"]
+    points: Sequence[Array | complex]
+    label: str = ""
+    view: str = ""  # parts in another plane than the cams' name it
+
+
+@dataclass(frozen=True)
+class Drive:
+    """A motion and the linkage between the follower and the output."""
+
+    motion: Motion
+    quantity: Quantity  # of the output
+    stages: Sequence[Stage] = ()
+    given_at: Literal["output", "follower"] = "output"
+    step: float = STEP  # an input angle short enough to show every feature of the motion
+
+    def grid(self) -> Grid:
+        return Grid.over(self.motion.knots, self.step)
+
+    def pose(self, theta: Array, order: int = 3) -> Pose:
+        """Every joint's position, with derivatives up to `order`."""
+        shaft, joints = Jet.variable(theta), [self.motion(theta).truncated(order)]
+        if self.given_at == "follower":
+            for stage in self.stages:
+                joints.append(stage.forward(shaft, joints[-1]))
+        else:
+            for stage in reversed(self.stages):
+                joints.insert(0, stage.inverse(shaft, joints[0]))
+        return Pose(shaft, joints)
+
+    def output_for(self, theta: Array, lift: Array) -> Array:
+        """Drives the linkage forward from the follower."""
+        position = Jet(lift)
+        for stage in self.stages:
+            position = stage.forward(Jet(theta), position)
+        return position.value
+
+    def ratio(self, pose: Pose) -> Array:
+        """How far the output moves per unit of lift, with the input held."""
+        theta, lift = pose.theta.value, pose.lift.value
+        position = Jet(lift, np.ones(len(lift)))
+        for stage in self.stages:
+            position = stage.forward(Jet(theta, np.zeros(len(lift))), position)
+        return position[1]
+
+    def output_gain(self, cycle: Pose) -> float | None:
+        """The whole turns that the output gains over a cycle; None if it does not repeat."""
+        if self.motion.gain is None:
+            return None
+        gained = cycle.output.value[-1] - cycle.output.value[0]
+        turns = np.nan_to_num(np.round(gained / math.tau)) if self.quantity is ANGLE else 0
+        return math.tau * float(turns)
+
+    def lift_range(self) -> tuple[float, float]:
+        lowest, highest = extent(lambda theta: self.pose(theta, 0).lift.value, self.grid())
+        return lowest.value, highest.value
+
+
+def _nothing(_: Pose) -> dict[str, Array]:
+    return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mechanism:
+    """All that checks, proof and writers know of a machine."""
+
+    drive: Drive
+    speed: float  # of the input, rad/s
+    speed_gain: float = 0.0  # the input's angular acceleration, rad/s²
+    cams: Sequence[Cam] = ()
+    cams_stand_still: bool = False  # the followers' frame goes round instead
+    advised_pressure_angle: float | None = None  # degrees, where the guide's own does not suit
+    is_idealised: bool = False  # its model has steps in acceleration, which are then no finding
+    is_measured: bool = False  # its motion comes from data, and may be matched to standard laws
+    cycle: float = math.tau  # the input angle that tables cover, from zero
+
+    links: Callable[[Pose], Mapping[str, Link]] = lambda _: {}
+    columns: Callable[[Pose], Mapping[str, Array]] = _nothing  # further columns of the motion table
+    peaks: Callable[[Pose], Mapping[str, Array]] = _nothing  # their maxima become figures
+    sketch: Callable[[Pose], Sequence[Part]] = lambda _: ()  # in the machine's frame
+    figures: Mapping[str, float | str | None] = field(default_factory=dict)
+    checks: Sequence[Check] = ()
+    notes: Sequence[str] = ()
+
+    def in_time(self, position: Jet) -> Jet:
+        """A position with its derivatives taken with respect to time."""
+        value, first, second, third = position.terms
+        speed, gain = self.speed, self.speed_gain
+        if not gain:
+            return Jet(value, first * speed, second * speed**2, third * speed**3)
+        jerk = third * speed**3 + 3 * second * speed * gain
+        return Jet(value, first * speed, second * speed**2 + first * gain, jerk)
+
+    def envelope(self, cam: Cam) -> Curve:
+        """The path of the contact on a cam. It is the surface, unless the velocity jumps."""
+
+        def at(theta: Array) -> Trace:
+            contact = cam.contact(theta, self.drive.pose(theta, 2).lift)
+            forward = np.where(contact.pace < 0, -cam.side, cam.side)
+            with np.errstate(divide="ignore"):
+                curvature = -forward / cam.radius(contact.bend)
+            return Trace(contact.point, -1j * forward * contact.normal, curvature, theta)
+
+        return self._curve(cam, at)
+
+    def pitch_curve(self, cam: Cam) -> Curve:
+        def at(theta: Array) -> Trace:
+            tip = cam.guide.carry(cam.tip, self.drive.pose(theta, 2).lift)
+            path = cam.body.locate(tip, theta)[0]
+            speed = np.abs(path[1])
+            return Trace(path.value, path[1] / speed, (path[2] / path[1]).imag / speed, theta)
+
+        return self._curve(cam, at)
+
+    def _curve(self, cam: Cam, at: Callable[[Array], Trace]) -> Curve:
+        motion = self.drive.motion
+        repeat = None if motion.gain is None else cam.body.repeat
+        return Curve(at, motion.knots, repeat, self.drive.step)
