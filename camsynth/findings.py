@@ -50,7 +50,9 @@ def worst_of_each(checks: Iterable[Check]) -> list[Check]:
     """For each name, the check of the contour that does worst; the first of equals."""
 
     def badness(check: Check) -> tuple[int, float]:
-        return SEVERITY[check.status], -math.inf if check.margin is None else -round(check.margin, 6)
+        return SEVERITY[check.status], -math.inf if check.margin is None else -round(
+            check.margin, 6
+        )
 
     by_name: dict[str, list[Check]] = {}
     for check in checks:

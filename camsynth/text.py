@@ -1,9 +1,15 @@
 """Reading a user's file, however an editor or a spreadsheet saved it."""
 
 import codecs
+from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
+from typing import TypeVar, TypeVarTuple
 
 from camsynth.errors import CamsynthError
+
+Settings = TypeVarTuple("Settings")
+T = TypeVar("T")
 
 LARGEST_FILE = 100_000_000
 
@@ -26,13 +32,31 @@ def read_bytes(path: Path) -> bytes:
         raise CamsynthError(f"{path}: cannot read the file: {error.strerror}.") from None
 
 
-def read_text(path: Path, *, guess_code_page: bool = False) -> str:
-    """The file's text with plain line ends.
+def remembered(read: Callable[[Path, *Settings], T]) -> Callable[[Path, *Settings], T]:
+    """Keeps the last few readings of files that have not changed, for sweeps and searches."""
+
+    @lru_cache(maxsize=4)
+    def cached(path: Path, _digest: bytes, settings: tuple[*Settings]) -> T:
+        return read(path, *settings)
+
+    def reader(path: Path, /, *settings: *Settings) -> T:
+        from hashlib import sha256
+
+        return cached(path, sha256(read_bytes(path)).digest(), settings)
+
+    return reader
+
+
+def read_text(path: Path) -> str:
+    return decoded(path, read_bytes(path))
+
+
+def decoded(path: Path, data: bytes, *, guess_code_page: bool = False) -> str:
+    """A file's text with plain line ends.
 
     A legacy code page can only be guessed. That is harmless where just the numbers count, and
     wrong where the text may name a file, so the caller chooses.
     """
-    data = read_bytes(path)
     try:
         text = data.decode(_unicode_encoding(data))
     except UnicodeDecodeError as error:

@@ -96,7 +96,7 @@ class Chain:
         return self.start[arc] + chord * tangent * turn, tangent * turn * turn
 
     def steps(
-        self, sag: float = np.inf, length: float = np.inf, turn: float = np.inf
+        self, sag: float = np.inf, length: float | Array = np.inf, turn: float = np.inf
     ) -> tuple[Array, Array, Array]:
         """Even steps along each arc, within all the limits: their arc, start and share of it."""
         sweep = np.abs(self.sweep)
@@ -106,7 +106,9 @@ class Chain:
         taken = np.arange(len(arc)) - (np.cumsum(counts) - counts)[arc]
         return arc, taken / counts[arc], 1 / counts[arc]
 
-    def divided(self, sag: float = np.inf, length: float = np.inf, turn: float = np.inf) -> Chain:
+    def divided(
+        self, sag: float = np.inf, length: float | Array = np.inf, turn: float = np.inf
+    ) -> Chain:
         """The same path in shorter arcs."""
         arc, fraction, share = self.steps(sag, length, turn)
         start, end = self.at(arc, fraction)[0], self.at(arc, fraction + share)[0]

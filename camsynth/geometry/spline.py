@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def _interpolant(probes: Trace, breaks: Array, closed: bool) -> tuple[Spline, Ar
     for first, last in pairwise(edges):
         site, point = sites[first : last + 1], points[first : last + 1]
         if len(breaks):
-            ends = (1, probes.tangent[first, 0]), (1, probes.tangent[last - 1, -1])
+            ends: Any = (1, probes.tangent[first, 0]), (1, probes.tangent[last - 1, -1])
             cubic = CubicSpline(site, point, bc_type=ends)
         else:
             cubic = CubicSpline(site, point, bc_type="periodic")

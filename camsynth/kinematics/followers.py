@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 from camsynth.errors import InfeasibleError
+from camsynth.geometry.jet import Array, Jet, along
 from camsynth.kinematics.cams import Cam, FlatCam, RollerCam
 from camsynth.kinematics.guides import Plate, Slide, Swing
 
@@ -49,6 +50,13 @@ class Follower:
             side=self.turn,
             roller_radius=self.roller_radius,
         )
+
+    def base_radius(self, cam: Cam, lift: Array) -> float:
+        """The radius of the circle that a cam's follower would touch at a lift."""
+        tip = cam.guide.carry(cam.tip, Jet(lift)).value
+        if isinstance(cam, FlatCam):
+            return float(along(tip, cam.guide.turn(cam.normal, Jet(lift)).value)[0])
+        return float(abs(tip[0])) - self.roller_radius
 
     def _height(self, base_radius: float) -> float:
         if self.flat:
