@@ -27,7 +27,13 @@ class Motion(Protocol):
     def gain(self) -> float | None:
         """What the position gains each cycle, or None if the motion does not repeat."""
 
+    @property
+    def known_lowest(self) -> float | None:
+        """The lowest position, if it is known without a search."""
+
     def __call__(self, theta: Array) -> Jet: ...
+
+    def raised(self, amount: float) -> Motion: ...
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ class Piecewise:
     def __init__(self, pieces: Sequence[Piece], gain: float | None, start: float = 0.0) -> None:
         self.pieces = tuple(pieces)
         self.gain = gain
+        self.known_lowest: float | None = None
         self.knots: Array = start + np.cumsum([0.0, *(piece.span for piece in pieces)])
         terms = max(len(piece.powers) for piece in pieces)
         waves = max(len(piece.waves) for piece in pieces)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from camsynth.motion.laws import LAWS, Shape, mirrored, skewed
 from camsynth.motion.piecewise import Piece, Piecewise
@@ -44,7 +45,11 @@ def compose(segments: Sequence[Segment], gain: float | None, start: float = 0.0)
     for index, segment in enumerate(segments):
         pieces += [piece.scaled(1.0, 1.0, position) for piece in shapes[index] if piece.span > 0]
         position += segment.height
-    return Piecewise(pieces, gain, start)
+    motion = Piecewise(pieces, gain, start)
+    if all(segment.law != "polynomial" for segment in segments):  # no other law overshoots
+        lowest = min(accumulate((segment.height for segment in segments), initial=0.0))
+        motion.known_lowest = round(lowest, 12)
+    return motion
 
 
 def _fixed(segment: Segment) -> Shape | None:
