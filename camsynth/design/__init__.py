@@ -1,0 +1,1 @@
+"""Designs: parameters declared once, their values checked, and their files."""

@@ -1,0 +1,102 @@
+"""What the design of every mechanism has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Self
+
+from camsynth.design.kinds import Choice, Choices, File, Folder, Name, Number, Switch
+from camsynth.design.parameters import Parameters, parameter
+from camsynth.design.ranges import Ranges, bounds
+from camsynth.errors import CamsynthError
+from camsynth.units import RADIANS_PER_SECOND_PER_RPM
+
+if TYPE_CHECKING:
+    from camsynth.kinematics.mechanism import Mechanism
+
+FORMAT_VERSION = 1
+MOST_POINTS = 1_000_000
+DEFAULT_FOLDER = Path("out")
+
+SOURCES = ("motion", "lift-table", "contour", "pitch-curve", "ellipse")  # of a motion
+GOALS = ("pressure-angle", "size", "acceleration", "contact-stress")
+PICTURE_FORMATS = ("svg", "png", "html")
+MOTION_FORMATS = ("csv", *PICTURE_FORMATS)
+FORMATS = ("dxf", "csv", "gcode", "step", "xyz", *PICTURE_FORMATS)
+
+
+def format_kind(names: Sequence[str]) -> Choices:
+    return Choices(Choice(names, {"nc": "gcode", "g-code": "gcode", "stp": "step"}))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(Parameters):
+    """A mechanism's dimensions, motion, limits and outputs. A field is a flag with underscores."""
+
+    mechanism: ClassVar[str]
+    formats: ClassVar[Sequence[str]] = MOTION_FORMATS
+    levers: ClassVar[Sequence[str]] = ()  # the keys that a hint may offer to change
+
+    rpm: float = parameter(100.0, Number("rpm", 0.001, 1e6), "Speed of the input shaft.", "Motion")
+    strict: bool = parameter(False, Switch(), "Treat a warning as a failure.", "Limits")
+    vary: tuple[str, ...] = parameter(
+        (), Ranges(), "Search this range for the best design. Repeat it for more keys.", "Search"
+    )
+    minimize: str | None = parameter(
+        None, Choice(GOALS), f"What --vary makes least: {', '.join(GOALS)}.", "Search"
+    )
+    name: str = parameter(None, Name(), "Stem of the file names; else the command's.", "Output")
+    out: Path | None = parameter(None, Folder(), "Folder for the files; else 'out'.", "Output")
+    format: tuple[str, ...] = parameter(
+        ("csv",), format_kind(MOTION_FORMATS), f"Any of {', '.join(MOTION_FORMATS)}.", "Output"
+    )
+    points: int = parameter(
+        3600, Number(least=4, most=MOST_POINTS, whole=True), "Rows in each CSV.", "Output"
+    )
+
+    _source: Path | None = field(default=None, compare=False, repr=False)  # the design file
+
+    def __post_init__(self) -> None:
+        if self.name is None:
+            object.__setattr__(self, "name", self.mechanism)
+        super().__post_init__()
+
+    def _validate(self) -> None:
+        super()._validate()
+        if self.minimize and not self.vary:
+            raise CamsynthError("minimize: say what may change, with --vary KEY=FROM:TO.")
+        bounds(self, self.vary)
+
+    def assemble(self) -> Mechanism:
+        """The mechanism that these values describe."""
+        raise NotImplementedError
+
+    def solved(self) -> Self:
+        """The design with any value that the mechanism solves for put in as a plain number."""
+        return self
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        """The keys that have no effect on this design, each with the reason."""
+        yield from ()
+
+    @property
+    def speed(self) -> float:
+        return self.rpm * RADIANS_PER_SECOND_PER_RPM
+
+    def input_files(self) -> dict[str, Path]:
+        """The data files that the design reads, by key."""
+        keys = (key for key, declared in self.declared().items() if type(declared.kind) is File)
+        return {key: self[key] for key in keys if self[key] is not None}
+
+    def copy_name(self, key: str) -> str:
+        """A run keeps a copy of each data file, so that its saved design stands alone."""
+        return f"{self.name}-input{self[key].suffix.lower()}"
+
+    def plain(self) -> dict[str, object]:
+        copies = {key: self.copy_name(key) for key in self.input_files()}
+        values = super().plain() | copies
+        values.pop("out", None)
+        head = {"format-version": FORMAT_VERSION, "mechanism": self.mechanism, "name": self.name}
+        return head | values

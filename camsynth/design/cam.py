@@ -1,0 +1,96 @@
+"""What the design of every cam has: its follower's roller, its part, its limits and its files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from camsynth.design.base import FORMATS, Design, format_kind
+from camsynth.design.kinds import DEGREES, SIZE, Choice, Numbers
+from camsynth.design.loads import Loads
+from camsynth.design.machining import Milling
+from camsynth.design.parameters import inherited, parameter
+from camsynth.errors import CamsynthError
+from camsynth.motion.laws import LAWS, SYNONYMS
+from camsynth.units import MILLIMETRES_PER
+
+LAW = Choice(tuple(LAWS), SYNONYMS)
+CURVE = Choice(("arcs", "polyline", "spline", "points"), {"arc": "arcs", "biarc": "arcs"})
+OUTPUT_UNIT = Choice(("mm", "in"), {"inch": "in", "inches": "in"})
+
+
+@dataclass(frozen=True, kw_only=True)
+class CamDesign(Design, Loads, Milling):
+    formats = FORMATS
+
+    law: str = parameter(
+        "cycloid", LAW, "Law of each move that names none; see 'camsynth laws'.", "Motion"
+    )
+
+    roller_radius: float = parameter(10.0, SIZE, "Radius of the follower's roller.", "Part")
+    bore: float | None = parameter(None, SIZE, "Diameter of the hole for the shaft.", "Part")
+    keyway: tuple[float, float] | None = parameter(
+        None, Numbers(SIZE, "WIDTH DEPTH"), "A keyway on +X, DEPTH mm beyond the bore.", "Part"
+    )
+    thickness: float | None = parameter(
+        None, SIZE, "Width of the track: a plate's thickness or a groove's depth.", "Part"
+    )
+    cutter_radius: float | None = parameter(None, SIZE, "Radius of the end mill.", "Part")
+
+    max_pressure_angle: float | None = parameter(
+        None, DEGREES.within(0, 90), "Fail above this pressure angle.", "Limits"
+    )
+    min_radius: float | None = parameter(
+        None, SIZE.within(0, SIZE.most), "Fail below this radius of the surface.", "Limits"
+    )
+
+    format: tuple[str, ...] = inherited(
+        Design,
+        "format",
+        default=("dxf", "csv"),
+        kind=format_kind(FORMATS),
+        help=f"Any of {', '.join(FORMATS)}.",
+    )
+    curve: str = parameter("arcs", CURVE, "DXF form: arcs, polyline, spline or points.", "Output")
+    tolerance: float = parameter(
+        0.001, SIZE.within(0.00001, 10), "How far the written contour may be off.", "Output"
+    )
+    output_unit: str = parameter("mm", OUTPUT_UNIT, "Unit of the files: mm or in.", "Output")
+
+    def _validate(self) -> None:
+        super()._validate()
+        if self.keyway and (self.bore is None or self.keyway[0] >= self.bore):
+            raise CamsynthError("keyway: it needs a --bore that is wider than the keyway.")
+        for needs, keys in self._needs():
+            if missing := [f"--{key}" for key in keys if self._lacks(key)]:
+                raise CamsynthError(f"{needs} needs {' and '.join(missing)}.")
+
+    def _needs(self) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """What was asked for, and the values that must never be assumed for it."""
+        if "gcode" in self.format:
+            yield "format: gcode", ("cutter-radius", "thickness")
+        if "step" in self.format:
+            yield "format: step", ("thickness",)
+        if self.max_contact_stress is not None:
+            yield "max-contact-stress: the stress", ("thickness", "load (or --mass, --inertia)")
+
+    def _lacks(self, key: str) -> bool:
+        if key.startswith("load"):
+            return not self.is_loaded
+        return (self.track_width if key == "thickness" else self[key]) is None
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        if self.natural_frequency is None:
+            yield "damping", "there is no --natural-frequency"
+        if not (self.is_loaded and self.track_width):
+            materials = (key for key in Loads.declared() if key.startswith(("cam-", "follower-")))
+            yield from ((key, "a stress needs a load and --thickness") for key in materials)
+
+    @property
+    def file_unit_mm(self) -> float:
+        """Millimetres in one unit of the machining files."""
+        return MILLIMETRES_PER[self.output_unit]
+
+    @property
+    def track_width(self) -> float | None:
+        """How wide a band the follower touches, and how deep the cutter goes."""
+        return self.thickness

@@ -1,0 +1,236 @@
+"""The kinds of value that a parameter takes. Each reads a flag's text or a TOML value alike."""
+
+import numbers
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from camsynth.errors import CamsynthError, suggestion
+from camsynth.units import DEGREES_PER, MILLIMETRES_PER, split_unit
+
+AUTO = "auto"
+
+
+class Kind(ABC):
+    words = 1  # how many a flag takes: 0 for a switch, −1 for one each time it is repeated
+
+    @property
+    def metavar(self) -> str:
+        return type(self).__name__.upper()
+
+    @abstractmethod
+    def parse(self, value: object) -> Any:
+        """The value in its standard form. The caller puts the key before an error's message."""
+
+    @abstractmethod
+    def schema(self) -> dict[str, Any]: ...
+
+    def plain(self, value: Any) -> object:
+        """The value as TOML and JSON hold it."""
+        return list(value) if isinstance(value, tuple) else value
+
+    def show(self, value: Any) -> str:
+        """The value as it is typed after its flag."""
+        if isinstance(value, tuple):
+            return ("," if self.words == 1 else " ").join(map(self.show, value))
+        return f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    unit: str = ""
+    least: float = 0.0
+    most: float = 1e9
+    other_units: Mapping[str, float] = field(default_factory=dict)
+    whole: bool = False
+    auto: bool = False
+
+    @property
+    def metavar(self) -> str:
+        return (self.unit.upper() or ("N" if self.whole else "NUMBER")) + "|auto" * self.auto
+
+    def within(self, least: float, most: float) -> "Number":
+        return replace(self, least=least, most=most)
+
+    def parse(self, value: object) -> float | str:
+        if self.auto and isinstance(value, str) and value.strip().lower() == AUTO:
+            return AUTO
+        number = self.read(value)
+        if self.whole and number != int(number):
+            raise CamsynthError(f"{number:g} is not a whole number.")
+        if number < self.least:
+            raise CamsynthError(f"must be at least {self._show(self.least)}, not {number:.10g}.")
+        if number > self.most:
+            raise CamsynthError(f"must be at most {self._show(self.most)}, not {number:.10g}.")
+        return int(number) if self.whole else number + 0.0
+
+    def read(self, value: object) -> float:
+        """The number in this kind's unit, whatever its range."""
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            raise CamsynthError(f"expected a number, not {_describe(value)}.")
+        number, unit = split_unit(str(value))
+        if number is None:
+            raise CamsynthError(f"'{value}' is not a number.")
+        if unit in ("", self.unit.lower()):
+            return number
+        if unit in self.other_units:
+            return float(f"{number * self.other_units[unit]:.15g}")
+        if unit.startswith(","):
+            raise CamsynthError(f"'{value}' is not a number. Write decimals with a point.")
+        units = ", ".join(self.other_units) or self.unit
+        raise CamsynthError(f"'{value}' is not a number" + (f" in {units}." if units else "."))
+
+    def schema(self) -> dict[str, Any]:
+        kind = "integer" if self.whole else "number"
+        forms: list[dict[str, Any]] = [{"type": kind, "minimum": self.least, "maximum": self.most}]
+        if self.other_units:
+            units = "|".join(self.other_units)
+            forms.append({"type": "string", "pattern": rf"^\s*[-+]?[0-9.eE+-]+\s*({units})?\s*$"})
+        if self.auto:
+            forms.append({"const": AUTO})
+        return {"anyOf": forms} if len(forms) > 1 else forms[0]
+
+    def _show(self, bound: float) -> str:
+        return f"{f'{bound:,.6f}'.rstrip('0').rstrip('.')} {self.unit}".strip()
+
+
+SIZE = Number("mm", 0.001, 100_000, MILLIMETRES_PER)
+DISTANCE = SIZE.within(0, SIZE.most)
+COORDINATE = SIZE.within(-SIZE.most, SIZE.most)
+DEGREES = Number("deg", 0, 360, DEGREES_PER)
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    names: Sequence[str]
+    synonyms: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def metavar(self) -> str:
+        return "NAME"
+
+    def parse(self, value: object) -> str:
+        name = _text(value).strip().lower().replace("_", "-").replace(" ", "-")
+        name = self.synonyms.get(name, name)
+        if name not in self.names:
+            raise CamsynthError(f"'{value}' is unknown. {suggestion(name, self.names)}")
+        return name
+
+    def schema(self) -> dict[str, Any]:
+        return {"enum": [*self.names, *self.synonyms]}
+
+
+@dataclass(frozen=True)
+class Choices(Kind):
+    """Any of several names, as a list or with commas between."""
+
+    choice: Choice
+
+    @property
+    def metavar(self) -> str:
+        return "NAME,..."
+
+    def parse(self, value: object) -> tuple[str, ...]:
+        items = value if isinstance(value, list | tuple) else _text(value).split(",")
+        chosen = {self.choice.parse(item) for item in items}
+        return tuple(name for name in self.choice.names if name in chosen)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "array", "items": self.choice.schema()}, {"type": "string"}]}
+
+
+@dataclass(frozen=True)
+class Numbers(Kind):
+    """A fixed count of numbers, such as a point."""
+
+    number: Number
+    names: str
+
+    @property
+    def words(self) -> int:  # type: ignore[override]
+        return len(self.names.split())
+
+    @property
+    def metavar(self) -> str:
+        return self.names
+
+    def parse(self, value: object) -> tuple[float | str, ...]:
+        if not isinstance(value, list | tuple) or len(value) != self.words:
+            raise CamsynthError(f"expected {self.words} numbers, {self.names}.")
+        return tuple(self.number.parse(item) for item in value)
+
+    def schema(self) -> dict[str, Any]:
+        count = {"minItems": self.words, "maxItems": self.words}
+        return {"type": "array", "items": self.number.schema(), **count}
+
+
+class Switch(Kind):
+    words = 0
+
+    def parse(self, value: object) -> bool:
+        if str(value).lower() not in ("true", "false"):
+            raise CamsynthError(f"expected true or false, not {_describe(value)}.")
+        return str(value).lower() == "true"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "boolean"}
+
+
+class Text(Kind):
+    def parse(self, value: object) -> str:
+        return _text(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string"}
+
+
+class Name(Text):
+    """The stem of the files that a run writes."""
+
+    def parse(self, value: object) -> str:
+        name = _text(value)
+        if "/" in name or "\\" in name or PureWindowsPath(name).drive or name in (".", ".."):
+            raise CamsynthError(f"'{name}' holds a path. Give the folder with --out.")
+        if not name.strip() or not name.isprintable():
+            raise CamsynthError(f"{name!r} cannot name a file: it is blank or unprintable.")
+        if len(name.encode()) > 200:
+            raise CamsynthError("it is too long to name a file; the limit is 200 bytes.")
+        return name
+
+
+class File(Kind):
+    """A path. In a design file it is relative to that file."""
+
+    def parse(self, value: object) -> Path:
+        text = _text(os.fspath(value) if isinstance(value, os.PathLike) else value)
+        if not text or "\0" in text:
+            raise CamsynthError(f"{text!r} is not a path.")
+        return Path(text)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string"}
+
+
+class Folder(File):
+    pass
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise CamsynthError(f"expected text in quotes, not {_describe(value)}.")
+    if any("\ud800" <= character <= "\udfff" for character in value):
+        raise CamsynthError(f"{value!r} is not valid Unicode.")
+    return value
+
+
+def _describe(value: object) -> str:
+    return (
+        "a list"
+        if isinstance(value, list)
+        else "a table"
+        if isinstance(value, dict)
+        else repr(value)
+    )

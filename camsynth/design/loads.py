@@ -1,0 +1,65 @@
+"""What a cam moves, what holds its follower, and what both are made of."""
+
+from dataclasses import dataclass
+
+from camsynth.design.kinds import Choice, Number
+from camsynth.design.parameters import Parameters, parameter
+
+# Young's modulus in GPa and Poisson's ratio: typical handbook values.
+MATERIALS = {
+    "steel": (210.0, 0.3),
+    "cast-iron": (110.0, 0.26),
+    "ductile-iron": (170.0, 0.28),
+    "bronze": (110.0, 0.34),
+    "aluminium": (70.0, 0.3),
+    "nylon": (3.0, 0.4),
+}
+_MATERIAL = Choice(tuple(MATERIALS), {"aluminum": "aluminium"})
+_GROUP = "Loads"
+_MODULUS, _POISSON = Number("GPa", 0.001, 2000), Number(most=0.5)
+MASS = Number("kg", other_units={"g": 0.001})
+INERTIA = Number("kg·m²")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loads(Parameters):
+    """All act at the output: as forces if it translates, and as torques if it turns."""
+
+    mass: float | None = parameter(None, MASS, "Moving mass of an output that translates.", _GROUP)
+    inertia: float | None = parameter(None, INERTIA, "Inertia of an output that turns.", _GROUP)
+    load: float | None = parameter(
+        None, Number(least=-1e9), "Steady load against a rise, in N or N·m.", _GROUP
+    )
+    spring_rate: float | None = parameter(None, Number(), "In N/mm or N·m/deg.", _GROUP)
+    preload: float | None = parameter(
+        None, Number(), "The spring's least force, in N or N·m.", _GROUP
+    )
+    cam_material: str = parameter("steel", _MATERIAL, f"{', '.join(MATERIALS)}.", _GROUP)
+    cam_modulus: float | None = parameter(None, _MODULUS, "In place of the material's.", _GROUP)
+    cam_poisson: float | None = parameter(None, _POISSON, "In place of the material's.", _GROUP)
+    follower_material: str = parameter("steel", _MATERIAL, "As --cam-material.", _GROUP)
+    follower_modulus: float | None = parameter(None, _MODULUS, "As --cam-modulus.", _GROUP)
+    follower_poisson: float | None = parameter(None, _POISSON, "As --cam-poisson.", _GROUP)
+    natural_frequency: float | None = parameter(
+        None, Number("Hz", 0.001, 1e5), "Of the follower train.", _GROUP
+    )
+    damping: float = parameter(0.0, Number(most=0.99), "Its damping ratio.", _GROUP)
+    max_contact_stress: float | None = parameter(
+        None, Number("MPa", 0.001), "Fail above this Hertz stress.", "Limits"
+    )
+
+    @property
+    def is_loaded(self) -> bool:
+        given = (self.mass, self.inertia, self.load, self.spring_rate, self.preload)
+        return any(value is not None for value in given)
+
+    @property
+    def contact_modulus(self) -> float:
+        """E* in MPa, where 1/E* sums (1 − ν²)/E over both bodies."""
+        compliance = 0.0
+        for body in ("cam", "follower"):
+            modulus, poisson = MATERIALS[self[f"{body}-material"]]
+            modulus = self[f"{body}-modulus"] or modulus
+            poisson = poisson if self[f"{body}-poisson"] is None else self[f"{body}-poisson"]
+            compliance += (1 - poisson**2) / (1000 * modulus)
+        return 1 / compliance

@@ -1,0 +1,53 @@
+"""The KEY=... texts with which a sweep or a search names a parameter."""
+
+from typing import Any
+
+from camsynth.design.kinds import Kind, Number, Text
+from camsynth.design.parameters import Parameter, Parameters
+from camsynth.errors import CamsynthError
+
+
+class Ranges(Kind):
+    words = -1
+
+    @property
+    def metavar(self) -> str:
+        return "KEY=FROM:TO"
+
+    def parse(self, value: object) -> tuple[str, ...]:
+        return tuple(map(Text().parse, value if isinstance(value, list | tuple) else [value]))
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "array", "items": {"type": "string"}}, {"type": "string"}]}
+
+
+def split_assignment(
+    design: Parameters, flag: str, text: str, form: str
+) -> tuple[str, Parameter, str]:
+    """The key, its parameter, and what follows the equals sign."""
+    key, _, values = text.partition("=")
+    if not values.strip():
+        raise CamsynthError(f"{flag}: write {form}, not '{text}'.")
+    key = key.strip().lstrip("-").lower().replace("_", "-")
+    try:
+        return key, design.known(key), values
+    except CamsynthError as error:
+        raise CamsynthError(f"{flag}: {error}") from None
+
+
+def bounds(design: Parameters, texts: tuple[str, ...]) -> dict[str, tuple[float, float]]:
+    """The least and greatest value of each key that a search may vary."""
+    found = {}
+    for text in texts:
+        key, declared, values = split_assignment(design, "vary", text, "KEY=FROM:TO")
+        if not isinstance(declared.kind, Number):
+            raise CamsynthError(f"vary: {key} is not a number.")
+        if values.count(":") != 1 or "auto" in values.lower():
+            raise CamsynthError(f"vary: write {key}=FROM:TO, not '{text}'.")
+        if key in found:
+            raise CamsynthError(f"vary: {key} is varied twice.")
+        low, high = sorted(declared.parse(key, part) for part in values.split(":"))
+        if low == high:
+            raise CamsynthError(f"vary: {key} has no room between {low:g} and {high:g}.")
+        found[key] = low, high
+    return found

@@ -1,0 +1,70 @@
+"""Where a cam's motion comes from: a text, a table, or a cam that already exists."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from camsynth.design.base import SOURCES
+from camsynth.design.cam import CamDesign
+from camsynth.design.kinds import SIZE, File, Number, Numbers, Text
+from camsynth.design.parameters import parameter
+from camsynth.design.reading import ReadsFiles
+from camsynth.errors import CamsynthError
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenMotion(CamDesign, ReadsFiles):
+    """A design whose output's motion may be given as a text or as a table."""
+
+    motion: str | None = parameter(
+        None, Text(), "Segments, as in 'rise 20 over 120 cycloid; dwell 60; ...'.", "Motion"
+    )
+    lift_table: Path | None = parameter(None, File(), "A table of angle and position.", "Motion")
+    cycle: float = parameter(
+        360.0,
+        Number("deg", 0.001, 1e6),
+        "The table's angle for one turn of the cam.",
+        "Reading files",
+    )
+
+    @property
+    def source(self) -> str | None:
+        """The key that gives the motion, or None for the mechanism's own."""
+        return next(self._sources(), None)
+
+    def _sources(self) -> Iterator[str]:
+        return (key for key in SOURCES if key in self.declared() and self[key] is not None)
+
+    def _validate(self) -> None:
+        super()._validate()
+        if len(given := list(self._sources())) > 1:
+            raise CamsynthError(f"{' and '.join(given)} each give the motion. Keep one.")
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        source = self.source
+        if source not in (None, "motion"):
+            yield "law", f"--{source} gives the motion"
+        if source != "lift-table":
+            yield "cycle", "there is no --lift-table"
+        if source not in ("contour", "pitch-curve"):
+            yield from ((key, "no contour is read") for key in ("centre", "outline"))
+        if not self.input_files():
+            yield from ((key, "no file is read") for key in ("file-unit", "noise"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenCam(GivenMotion):
+    """A design that may also start from its cam, and find the motion."""
+
+    contour: Path | None = parameter(None, File(), "A cam's surface: points or a DXF.", "Motion")
+    pitch_curve: Path | None = parameter(
+        None, File(), "The path of the roller's centre: points or a DXF.", "Motion"
+    )
+    ellipse: tuple[float, float] | None = parameter(
+        None, Numbers(SIZE, "A B"), "A pitch ellipse, by its half-axes on x and y.", "Motion"
+    )
+
+    @property
+    def cam_is_given(self) -> bool:
+        return self.source in ("contour", "pitch-curve", "ellipse")
