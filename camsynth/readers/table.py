@@ -1,0 +1,243 @@
+"""Finding the table of numbers in a sheet, and what its header calls each column."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from camsynth.design.base import MOST_POINTS
+from camsynth.errors import CamsynthError
+from camsynth.geometry.jet import Array
+from camsynth.readers.cells import Row, Sheet, number, read_sheets
+from camsynth.units import DEGREES_PER, MILLIMETRES_PER
+
+_UNIT_WORDS = {
+    **{unit: unit for unit in (*MILLIMETRES_PER, *DEGREES_PER)},
+    **dict.fromkeys(("inch", "inches"), "in"),
+    **dict.fromkeys(("degree", "degrees", "grad", "°", "º"), "deg"),
+    **dict.fromkeys(("radian", "radians"), "rad"),
+    **dict.fromkeys(("micron", "microns", "μm"), "um"),
+    **{
+        f"{p}met{end}": u
+        for p, u in (("", "m"), ("milli", "mm"))
+        for end in ("er", "re", "ers", "res")
+    },
+}
+_WORD = re.compile(r"[°º]|[^\W_°º]+")
+_ROW_START = re.compile(r"[-+]?\.?\d|nan$|$", re.IGNORECASE)
+_FLAT = 0.01  # of the spread of y
+_STATED_UNIT = re.compile(r"\bunits?\b\W*(\w+)", re.IGNORECASE)
+ANGLE_WORDS = ("input", "angle", "theta", "θ", "phi", "φ", "winkel", "crank", "ca", "cad")
+_INDEX_WORDS = ("index", "no", "nr", "id", "point", "pt", "row", "n", "#", "number")
+
+Cell = tuple[float, str] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    words: Sequence[str]  # of its heading, in lower case, less any unit
+    unit: str | None
+    values: Array  # NaN where a cell is no number
+    place: int
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    stated_unit: str | None  # from a line such as 'Units: inch'
+    notes: Sequence[str]
+
+    @property
+    def lines(self) -> Array:
+        return np.array([row.line for row in self.rows])
+
+    def named(self, words: Collection[str], among: Sequence[Column] | None = None) -> Column | None:
+        """The column whose heading has one of the words, and the fewest others."""
+        columns = self.columns if among is None else among
+        found = [column for column in columns if any(word in words for word in column.words)]
+        return min(found, key=lambda column: len(column.words), default=None)
+
+    def unnamed_pair(self, what: str) -> tuple[Column, Column]:
+        """The two columns that are left once a constant z and a numbering are set aside."""
+        columns = list(self.columns)
+        while len(columns) > 2 and _is_flat(columns[-1], columns[-3], columns[-2]):
+            columns.pop()
+        columns = [c for c in columns if np.ptp(c.values)] if len(columns) > 2 else columns
+        first = columns[0] if columns else None
+        if first and len(columns) > 2 and (_counts(first) or set(first.words) & set(_INDEX_WORDS)):
+            columns.pop(0)
+        if len(columns) != 2:
+            raise CamsynthError(
+                f"{self.path}, line {self.rows[0].line}: cannot tell which of {len(self.columns)} "
+                f"columns hold {what}. Name them in a header row."
+            )
+        return columns[0], columns[1]
+
+    def numbers(self, column: Column) -> Array:
+        """A column that is to be used, in which every cell must be a number."""
+        if (bad := ~np.isfinite(column.values)).any():
+            row = self.rows[int(bad.argmax())]
+            cell = row.cells[column.place] if column.place < len(row.cells) else ""
+            fault = f"'{cell[:40]}' is not a number" if cell else "a number is missing"
+            raise CamsynthError(
+                f"{self.path}, line {row.line}, column {column.place + 1}: {fault}."
+            )
+        return column.values
+
+    def length_unit(self, column: Column, given: str | None) -> str | None:
+        own = column.unit or self.stated_unit
+        if own and own not in MILLIMETRES_PER:
+            raise CamsynthError(
+                f"{self.path}: column {column.place + 1} is in {own}, not a length."
+            )
+        if own and given and MILLIMETRES_PER[own] != MILLIMETRES_PER[given]:
+            raise CamsynthError(
+                f"{self.path}: the file says that it is in {own}, but --file-unit says {given}."
+            )
+        return own or given
+
+    def degrees(self, column: Column, cycle: float = 360.0) -> tuple[Array, list[str]]:
+        """A column of angles, and a note if they were taken for radians."""
+        values = self.numbers(column)
+        if (
+            column.unit is None
+            and cycle > 90
+            and 0.8 * math.tau < np.ptp(values) < 1.001 * math.tau
+        ):
+            return np.degrees(values), ["The angles span 2π, so they are taken as radians."]
+        return values * DEGREES_PER.get(column.unit or "", 1.0), []
+
+
+def read_table(path: Path) -> Table:
+    sheets = read_sheets(path)
+    tables = {sheet.name: table for sheet in sheets if (table := _table(path, sheet))}
+    if not tables:
+        raise CamsynthError(f"{path}: found no table of two or more columns of numbers.")
+    most = max(len(table.rows) for table in tables.values())
+    tables = {name: table for name, table in tables.items() if len(table.rows) >= min(most, 8)}
+    if len(tables) > 1:
+        raise CamsynthError(
+            f"{path}: the sheets {', '.join(tables)} each hold a table. Keep only one."
+        )
+    return next(iter(tables.values()))
+
+
+def _table(path: Path, sheet: Sheet) -> Table | None:
+    rows = [row for row in sheet.rows if not row.is_comment]
+    if len(rows) > MOST_POINTS + 100:
+        raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
+    parsed = [[number(cell, sheet.decimal) if cell else None for cell in row.cells] for row in rows]
+    patterns = [tuple(i for i, cell in enumerate(cells) if cell) for cells in parsed]
+    common = Counter(pattern for pattern in patterns if len(pattern) > 1).most_common(1)
+    if not common:
+        return None
+    places = common[0][0]
+    first, last = _extent(rows, patterns, places)
+    above = [row for row in sheet.rows if row.line < rows[first].line]
+    # A header may be repeated on each page of a report.
+    kept = [
+        i
+        for i in range(first, last + 1)
+        if patterns[i] or all(rows[i].cells != r.cells for r in above)
+    ]
+    if len(kept) > MOST_POINTS:
+        raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
+    if long := next(
+        (i for i in kept if patterns[i][-1:] > places[-1:] and len(patterns[i]) > len(places)), None
+    ):
+        raise CamsynthError(
+            f"{path}, line {rows[long].line}: it has {len(patterns[long])} numbers, and the other "
+            f"rows {len(places)}."
+        )
+
+    headings = _headings(above, places, len(rows[first].cells))
+    columns = []
+    for place in places:
+        cells = [parsed[i][place] if place < len(parsed[i]) else None for i in kept]
+        columns.append(_column(path, headings.get(place, []), cells, place))
+    stated = [m[1].lower() for row in above if (m := _STATED_UNIT.search(" ".join(row.cells)))]
+    unit = next((_UNIT_WORDS[w] for w in stated if _UNIT_WORDS.get(w) in MILLIMETRES_PER), None)
+    notes = [
+        f"Text from line {row.line} on is not part of the table." for row in rows[last + 1 :][:1]
+    ]
+    return Table(path, columns, [rows[i] for i in kept], unit, notes)
+
+
+def _extent(
+    rows: list[Row], patterns: list[tuple[int, ...]], places: tuple[int, ...]
+) -> tuple[int, int]:
+    """The first and last row. A damaged row at either end is kept in, so that it is reported."""
+
+    def is_damaged(index: int, fewest_cells: int) -> bool:
+        """It holds a number, and starts as a row does or not at all. A title starts with a word."""
+        cells = rows[index].cells
+        starts_as_row = _ROW_START.match("".join(cells[places[0] : places[0] + 1]))
+        return bool(patterns[index] and starts_as_row and sum(map(bool, cells)) >= fewest_cells)
+
+    first = patterns.index(places)
+    last = len(patterns) - 1 - patterns[::-1].index(places)
+    while first > 0 and is_damaged(first - 1, 2):  # a lone number there is a count of the rows
+        first -= 1
+    while last + 1 < len(rows) and is_damaged(last + 1, 1):
+        last += 1
+    return first, last
+
+
+def _headings(above: list[Row], places: tuple[int, ...], width: int) -> dict[int, list[str]]:
+    """The words over each column, from a row of names and perhaps a row of units under it."""
+    headings: dict[int, list[str]] = {}
+    for row in reversed(above[-4:]):
+        cells = _aligned(row.cells, width)
+        if cells is None or not all(cells[place] for place in places[1:]):
+            continue
+        for place in places:
+            headings[place] = _WORD.findall(cells[place].lower()) + headings.get(place, [])
+        if any(word not in _UNIT_WORDS for words in headings.values() for word in words):
+            break
+    return headings
+
+
+def _aligned(cells: list[str], width: int) -> list[str] | None:
+    """A header's cells, one to a column, even where spaces split `x (mm)` in two."""
+    if len(cells) == 1:
+        cells = cells[0].split()
+    joined: list[str] = []
+    for cell in cells:
+        is_unit = cell.strip("()[]/").lower() in _UNIT_WORDS or cell[:1] in ("(", "[")
+        if joined and is_unit and len(cells) > width:
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    if any(joined[width:]):
+        return None
+    return joined + [""] * (width - len(joined))
+
+
+def _column(path: Path, words: list[str], cells: list[Cell], place: int) -> Column:
+    units = {cell[1] for cell in cells if cell and cell[1]}
+    # 'in' is a unit in `x in`, but not in `x in mm`: the last unit word counts.
+    units |= {_UNIT_WORDS[word] for word in [w for w in words if w in _UNIT_WORDS][-1:]}
+    if len(units := {_UNIT_WORDS[unit] for unit in units}) > 1:
+        raise CamsynthError(
+            f"{path}: column {place + 1} mixes the units {' and '.join(sorted(units))}."
+        )
+    values = np.array([math.nan if cell is None else cell[0] for cell in cells])
+    return Column(
+        [w for w in words if w not in _UNIT_WORDS], next(iter(units), None), values, place
+    )
+
+
+def _counts(column: Column) -> bool:
+    steps = np.diff(column.values)
+    return bool((column.values % 1 == 0).all() and np.mean(np.abs(steps) == 1) > 0.9)
+
+
+def _is_flat(z: Column, x: Column, y: Column) -> bool:
+    """Whether it is the height of points that were measured in a plane."""
+    return bool(np.ptp(z.values) <= _FLAT * np.ptp(y.values) and not _counts(x))
