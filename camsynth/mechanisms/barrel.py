@@ -1,0 +1,80 @@
+"""A groove around a cylinder, unrolled at the pitch radius."""
+
+import cmath
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from camsynth.analysis import DEFAULT_MOTION, output_motion
+from camsynth.design.cam import CamDesign
+from camsynth.design.kinds import SIZE, Choice
+from camsynth.design.parameters import inherited, parameter
+from camsynth.design.plate import SWING_SYNONYMS
+from camsynth.design.sources import GivenMotion
+from camsynth.errors import CamsynthError
+from camsynth.kinematics.cams import RollerCam
+from camsynth.kinematics.followers import groove
+from camsynth.kinematics.guides import Drum, Guide, Slide, Swing
+from camsynth.kinematics.mechanism import Drive, Mechanism
+from camsynth.units import ANGLE, LENGTH
+
+FOLLOWER = Choice(("roller", "swing-roller"), SWING_SYNONYMS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Barrel(GivenMotion):
+    """A groove around a cylinder.
+
+    Example: camsynth barrel --radius 60 --motion "rise 30 over 150; fall 30 over 150; dwell"
+    """
+
+    mechanism = "barrel"
+    levers = ("radius", "depth", "roller-radius", "arm")
+
+    radius: float = parameter(60.0, SIZE, "Pitch radius: the outside of the cylinder.")
+    depth: float = parameter(10.0, SIZE, "Depth of the groove.")
+    follower: str = parameter("roller", FOLLOWER, "roller or swing-roller.")
+    arm: float = parameter(60.0, SIZE, "From a swinging arm's pivot to the roller.")
+    roller_radius: float = inherited(CamDesign, "roller-radius", default=8.0)
+
+    def _validate(self) -> None:
+        super()._validate()
+        if self.depth >= self.radius:
+            raise CamsynthError(
+                f"depth: a groove {self.depth:g} mm deep reaches the axis of a cylinder of "
+                f"radius {self.radius:g} mm."
+            )
+
+    def solved(self) -> "Barrel":
+        return self if self.source else replace(self, motion=DEFAULT_MOTION)
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        yield "thickness", "a barrel's groove has a --depth"
+        if self.follower == "roller":
+            yield "arm", "the follower translates"
+
+    @property
+    def track_width(self) -> float:
+        return self.depth
+
+    def assemble(self) -> Mechanism:
+        quantity = LENGTH if self.follower == "roller" else ANGLE
+        sourced = output_motion(self, quantity).from_lowest()
+        drive = sourced.drive(quantity)
+        wall = RollerCam(
+            name="lower",
+            body=Drum(self.radius),
+            guide=self._guide(drive),
+            tip=0j,
+            side=1,
+            roller_radius=self.roller_radius,
+        )
+        bottom = replace(wall, body=Drum(self.radius - self.depth), is_cut=False)
+        cams = [*groove(wall, "lower", "upper"), *groove(bottom, "lower-bottom", "upper-bottom")]
+        return sourced.mechanism(drive=drive, speed=self.speed, cams=cams)
+
+    def _guide(self, drive: Drive) -> Guide:
+        """A swinging arm trails its pivot, and is square to the axis at mid-stroke."""
+        if self.follower == "roller":
+            return Slide(1j)
+        return Swing(cmath.rect(self.arm, drive.lift_range()[1] / 2), sense=-1)

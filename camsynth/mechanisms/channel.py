@@ -1,0 +1,118 @@
+"""The needle channel of a circular knitting machine, unrolled."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from camsynth.design.base import Design
+from camsynth.design.cam import CamDesign
+from camsynth.design.kinds import SIZE, Number, Text
+from camsynth.design.parameters import inherited, parameter
+from camsynth.errors import CamsynthError
+from camsynth.geometry.jet import Array
+from camsynth.kinematics.cams import RollerCam
+from camsynth.kinematics.followers import groove
+from camsynth.kinematics.guides import Drum, Slide
+from camsynth.kinematics.mechanism import Drive, Mechanism, Pose
+from camsynth.motion.language import parse_motion
+from camsynth.motion.piecewise import Piece, Piecewise
+from camsynth.motion.segments import Segment, compose
+from camsynth.units import LENGTH
+
+ADVISED_SLOPE = 60.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Channel(CamDesign):
+    """The needle channel of a circular knitting machine.
+
+    Example: camsynth channel --law cosine --rpm 30
+    """
+
+    mechanism = "channel"
+    levers = ("width", "roller-radius", "thickness")
+
+    radius: float = parameter(381.0, SIZE, "Radius of the needle cylinder.")
+    width: float = parameter(26.9, SIZE, "Length of the rise and fall along the circumference.")
+    height: float = parameter(12.5, SIZE, "Stroke of the needle.")
+    motion: str | None = parameter(
+        None, Text(), "Segments in place of --law and --height; the width counts as 360.", "Motion"
+    )
+    degree: int = parameter(
+        2, Number(least=2, most=16, whole=True), "Even degree of the law polynomial.", "Motion"
+    )
+    law: str = inherited(CamDesign, "law", default="cosine")
+    rpm: float = inherited(Design, "rpm", default=20.0, help="Speed of the cylinder.")
+    roller_radius: float = inherited(
+        CamDesign, "roller-radius", default=1.5, help="Half the gap between the walls."
+    )
+
+    def _validate(self) -> None:
+        super()._validate()
+        if self.degree % 2:
+            raise CamsynthError(f"degree: a symmetric polynomial's is even, not {self.degree}.")
+        if self.width + 2 * self._run_out > math.tau * self.radius:
+            raise CamsynthError(
+                f"width: {self.width:g} mm and its level ends do not fit around a cylinder of "
+                f"radius {self.radius:g} mm."
+            )
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        yield from ((key, "a channel has no shaft") for key in ("bore", "keyway"))
+        if self.motion is not None:
+            yield from ((key, "the motion is given") for key in ("height", "degree"))
+        elif self.law != "polynomial":
+            yield "degree", "the law is not polynomial"
+
+    def assemble(self) -> Mechanism:
+        span, run_out = self.width / self.radius, self._run_out / self.radius
+        level = Piece(run_out, (0.0,))
+        motion = Piecewise([level, *self._stroke(span), level], gain=None, start=-run_out)
+        wall = RollerCam(
+            name="lower",
+            body=Drum(self.radius),
+            guide=Slide(1j),
+            tip=0j,
+            side=1,
+            roller_radius=self.roller_radius,
+        )
+        return Mechanism(
+            drive=Drive(motion, LENGTH, step=span / 128),
+            speed=self.speed,
+            cams=groove(wall, "lower", "upper"),
+            cams_stand_still=True,
+            advised_pressure_angle=ADVISED_SLOPE,
+            cycle=span,
+            columns=self._needle,
+            peaks=self._peaks,
+        )
+
+    @property
+    def _run_out(self) -> float:
+        """The level stretch on either side: enough to hold a trimmed corner."""
+        return max(3 * self.roller_radius, self.width / 8)
+
+    def _stroke(self, span: float) -> list[Piece]:
+        if self.motion is not None:
+            pieces = parse_motion(self.motion, self.law, LENGTH, from_rest=True).pieces
+            return [piece.scaled(span / math.tau, 1.0) for piece in pieces]
+        if self.law == "polynomial":
+            arch = np.polynomial.polynomial.polypow([0, 4, -4], self.degree // 2)
+            return [Piece(1.0, tuple(arch.tolist())).scaled(span, self.height)]
+        moves = [Segment(span / 2, height, self.law) for height in (self.height, -self.height)]
+        return list(compose([Segment(0.0), *moves], gain=None).pieces)
+
+    def _needle(self, pose: Pose) -> dict[str, Array]:
+        """The needle slides parallel to the axis, so there is no Coriolis term."""
+        rate, lift = self.speed, pose.output
+        return {
+            "slope_deg": np.degrees(np.arctan(lift[1] / self.radius)),
+            "absolute_velocity_m_s": np.hypot(lift[1], self.radius) * rate * LENGTH.to_si,
+            "absolute_acceleration_m_s2": np.hypot(lift[2], self.radius) * rate**2 * LENGTH.to_si,
+        }
+
+    def _peaks(self, pose: Pose) -> dict[str, Array]:
+        return {f"peak_{name}": np.abs(values) for name, values in self._needle(pose).items()}
