@@ -1,0 +1,223 @@
+"""Checks of one contour's slope and bend."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from camsynth.checks.survey import Survey
+from camsynth.design.cam import CamDesign
+from camsynth.findings import Check, Status, shaft_degrees
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.deviation import Overlay
+from camsynth.geometry.extremes import Peak
+from camsynth.geometry.grid import Grid
+from camsynth.geometry.jet import across
+from camsynth.geometry.offset import MendError, mended
+from camsynth.geometry.tolerances import SAME_DIRECTION, SAME_POINT
+from camsynth.kinematics.cams import Cam, FlatCam
+from camsynth.kinematics.guides import Plate
+from camsynth.kinematics.riding import greatest_output_error
+from camsynth.result import Contour
+
+JAMMING_ANGLE = 80.0
+SHARP_SHARE = 0.25  # of the roller's radius; a tighter nose wears fast
+
+
+class Surface:
+    """A cam's exact surface and its tightest bends, corners included."""
+
+    def __init__(self, survey: Survey, cam: Cam) -> None:
+        self.survey, self.cam = survey, cam
+        self.curve = survey.mechanism.envelope(cam)
+        most, least = survey.most("bend", cam.name), survey.least("bend", cam.name)
+        convex, concave = cam.tightest(most.value, least.value)
+        self.smooth_convex = self.convex = None if convex is None else Peak(convex, most.at)
+        self.concave = None if concave is None else Peak(concave, least.at)
+        self.unmendable_at: float | None = None
+        if survey.jump and survey.jump.order == 1:
+            self._mend_corners()
+
+    @property
+    def is_undercut(self) -> bool:
+        too_tight = self.smooth_convex is not None and not self.smooth_convex.value > 0
+        return too_tight or self.unmendable_at is not None
+
+    @property
+    def pressure_angle(self) -> Peak:
+        """In degrees. Past a right angle it is no worse: the follower has jammed."""
+        steepest = self.survey.most("pressure", self.cam.name)
+        return Peak(min(math.degrees(steepest.value), 90.0), steepest.at)
+
+    def contour(self) -> Contour:
+        survey, name = self.survey, self.cam.name
+        figures: dict[str, float | None] = {
+            "max_pressure_angle_deg": self.pressure_angle.value,
+            "min_convex_radius_mm": self.convex and max(self.convex.value, 0.0),
+            "min_concave_radius_mm": self.concave and self.concave.value,
+            "segments": None,
+            "deviation_mm": None,
+        }
+        if isinstance(self.cam.body, Plate):
+            figures["min_radius_mm"] = survey.least("radius", name).value
+            figures["max_radius_mm"] = survey.most("radius", name).value
+        if isinstance(self.cam, FlatCam):
+            figures["face_width_mm"] = self.face_width
+            asides = survey.most("aside", name), survey.least("aside", name)
+            figures["face_reach_mm"] = max(abs(aside.value) for aside in asides)
+        return Contour(self.cam, self.curve, figures)
+
+    @property
+    def face_width(self) -> float:
+        survey, name = self.survey, self.cam.name
+        return survey.most("aside", name).value - survey.least("aside", name).value
+
+    def lost_motion(self) -> Peak:
+        """The most by which the output misses its law where a corner was trimmed."""
+        curve, drive = self.curve, self.survey.mechanism.drive
+        exact = Chain.through(curve.at(curve.grid(finer=4).samples), curve.closed)
+        overlay = Overlay(curve, exact)
+        grids = (Grid.over(np.array([trim.start, trim.end])) for trim in curve.trims)
+        lost = [greatest_output_error(drive, self.cam, overlay, grid) for grid in grids]
+        return max(lost, key=lambda peak: round(peak.value, 7))
+
+    def _mend_corners(self) -> None:
+        before, after = self.curve.joints()
+        try:
+            self.curve = mended(self.curve)
+        except MendError as error:
+            self.unmendable_at = error.source
+            return
+        turn = -self.cam.side * across(after.tangent, before.tangent)
+        noses = [(trim.start + trim.end) / 2 for trim in self.curve.trims]
+        noses = [*after.source[turn > SAME_DIRECTION], *noses]
+        if noses:
+            self.convex = Peak(0.0, noses[0])
+        if len(hollows := after.source[turn < -SAME_DIRECTION]):
+            self.concave = Peak(self.cam.roller_radius, hollows[0])
+
+
+def overall_figures(surfaces: Sequence[Surface]) -> dict[str, float | None]:
+    widths = [surface.face_width for surface in surfaces if isinstance(surface.cam, FlatCam)]
+    return {"face_width_mm": max(widths)} if widths else {}
+
+
+def pressure_angle(design: CamDesign, surface: Surface) -> Check:
+    cam, (angle, theta) = surface.cam, surface.pressure_angle
+    advised = surface.survey.mechanism.advised_pressure_angle or cam.guide.advised_pressure_angle
+    wanted, at = design.max_pressure_angle, shaft_degrees(theta)
+    limit = advised if wanted is None else min(wanted, JAMMING_ANGLE)
+    status: Status = "pass"
+    verdict = ""
+    if not angle <= JAMMING_ANGLE:
+        status, verdict = "fail", f": above {JAMMING_ANGLE:g}° the follower jams"
+        limit = JAMMING_ANGLE if wanted is None else limit
+    elif angle > limit and wanted is not None:
+        status, verdict = "fail", f", over the limit of {limit:g}°"
+    elif angle > limit:
+        status, verdict = "warn", f", over the {limit:g}° advised"
+    return Check(
+        name="pressure-angle",
+        contour=cam.name,
+        status=status,
+        value=angle,
+        limit=limit,
+        limit_is_maximum=True,
+        unit="deg",
+        at_deg=at,
+        message=f"The pressure angle reaches {angle:.1f}° at {at:.1f}°{verdict}.",
+        hint="Make the cam larger, or give the move more of the turn.",
+    )
+
+
+def undercut(_: CamDesign, surface: Surface) -> Check:
+    """Its value is the pitch curve's tightest convex radius, which must exceed the roller's."""
+    cam, tightest = surface.cam, surface.smooth_convex
+    roller, flat = cam.roller_radius, isinstance(cam, FlatCam)
+    value, at = (tightest.value + roller, tightest.at) if tightest else (None, None)
+    status: Status = "pass"
+    limit, unit = roller, "mm"
+    message = "The follower fits every bend."
+    hint = "Make the cam larger, or give the move more of the turn."
+    if tightest and not tightest.value > 0:
+        status, where = "fail", f"at {shaft_degrees(tightest.at):.1f}°"
+        message = (
+            f"A flat face cannot follow the law {where}: it needs a radius of {value:.3f} mm."
+            if flat
+            else f"The roller, of radius {roller:g} mm, cannot follow the pitch curve's bend of "
+            f"{value:.3f} mm {where}."
+        )
+    elif surface.unmendable_at is not None:
+        status, value, at = "fail", None, surface.unmendable_at
+        message = f"The corner at {shaft_degrees(at):.1f}° is too sharp for the follower."
+    elif surface.curve.trims:
+        (value, at), limit = surface.lost_motion(), 0.0
+        status, unit = "warn", surface.survey.mechanism.drive.quantity.unit
+        at = at % math.tau if surface.curve.repeat is not None else at
+        message = (
+            f"The velocity jump at {shaft_degrees(at):.1f}° makes a corner. The surface is "
+            f"trimmed there, and {value:.3f} {unit} of motion is lost."
+        )
+        hint = "Use a law whose velocity is continuous."
+    return Check(
+        name="undercut",
+        contour=cam.name,
+        status=status,
+        value=value,
+        limit=limit,
+        limit_is_maximum=status == "warn",
+        unit=unit,
+        at_deg=None if at is None else shaft_degrees(at),
+        message=message,
+        hint=hint,
+    )
+
+
+def curvature(design: CamDesign, surface: Surface) -> Check | None:
+    """Reports the rule that is broken worst, or else the one nearest to being broken."""
+    if surface.is_undercut:
+        return None
+    cam, convex, concave = surface.cam, surface.convex, surface.concave
+    cutter = design.cutter_radius + design.stock if design.cutter_radius and cam.is_cut else None
+    too_narrow = cam.faces and cutter and cutter > cam.roller_radius
+    gap = Peak(cam.roller_radius, math.nan) if too_narrow else None
+    tool = "the cutter's radius" + " and stock" * bool(design.stock)
+    rules: list[tuple[Status, str, Peak | None, float | None, str]] = [
+        ("fail", "tightest nose", convex, design.min_radius, "the limit"),
+        ("fail", "tightest hollow", concave, design.min_radius, "the limit"),
+        ("fail", "tightest hollow", concave, cutter, tool),
+        ("fail", "groove", gap, cutter, tool),
+        ("warn", "tightest nose", convex, SHARP_SHARE * cam.roller_radius, "the advised radius"),
+    ]
+    checks = [
+        _radius_check(cam, status, part, radius, limit, reason)
+        for status, part, radius, limit, reason in rules
+        if radius is not None and limit is not None
+    ]
+    if not checks:
+        return Check(name="curvature", contour=cam.name, status="pass", message="No bend is tight.")
+    rank = {"fail": 0, "warn": 1, "pass": 2}
+    return min(checks, key=lambda check: (rank[check.status], check.margin))
+
+
+def _radius_check(
+    cam: Cam, broken: Status, part: str, radius: Peak, limit: float, reason: str
+) -> Check:
+    at = None if math.isnan(radius.at) else shaft_degrees(radius.at)
+    tight = radius.value < limit - SAME_POINT / 1000
+    size = "a half-width" if at is None else "a radius"
+    return Check(
+        name="curvature",
+        contour=cam.name,
+        status=broken if tight else "pass",
+        value=radius.value,
+        limit=limit,
+        unit="mm",
+        at_deg=at,
+        message=f"The {part} has {size} of {radius.value:.3f} mm"
+        + ("" if at is None else f" at {at:.1f}°")
+        + (f", under {reason} of {limit:g} mm." if tight else "."),
+        hint="Use a smaller --cutter-radius."
+        if "cutter" in reason
+        else "Make the cam larger, or give the move more of the turn.",
+    )

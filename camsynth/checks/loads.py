@@ -1,0 +1,138 @@
+"""Checks and peak figures of the loads: contact stress, and lift-off."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from camsynth.checks.contours import Surface
+from camsynth.checks.forces import Forces
+from camsynth.checks.survey import Survey
+from camsynth.design.cam import CamDesign
+from camsynth.findings import Check, shaft_degrees
+from camsynth.geometry.extremes import Peak, maxima
+from camsynth.geometry.jet import Array
+from camsynth.kinematics.cams import FlatCam
+
+
+def assess(
+    design: CamDesign, survey: Survey, surfaces: Mapping[str, Surface]
+) -> tuple[list[Check], dict[str, float | None]]:
+    forces, mechanism = Forces(design, survey.mechanism), survey.mechanism
+
+    def measure(theta: Array) -> dict[tuple[str, str], Array]:
+        pose = mechanism.drive.pose(theta, 2)
+        steady, inertial = (forces.sense * effort for effort in forces.efforts(pose))
+        measures = {
+            ("torque", ""): np.abs(forces.torque(pose)),
+            ("lack", ""): -(steady + inertial),
+            ("static lack", ""): -steady,
+            ("flung", ""): -inertial / np.maximum(steady, 1e-12),
+        }
+        for name, (force, stress, speed) in forces.bearings(pose).items():
+            found = {"force": force, "pull": -force, "stress": stress, "speed": speed}
+            measures |= {(what, name): v for what, v in found.items() if v is not None}
+        return measures
+
+    peaks = maxima(measure, survey.grid)
+
+    def greatest(what: str) -> float | None:
+        return max((peak.value for key, peak in peaks.items() if key[0] == what), default=None)
+
+    # An impact has no finite force, unless there is no mass to strike.
+    impact = bool(survey.jump and survey.jump.order < 2 and (design.mass or design.inertia))
+    torque = peaks["torque", ""].value
+    figures = {
+        "peak_contact_force_n": None if impact else greatest("force"),
+        "peak_drive_torque_n_m": None if impact else torque,
+        "peak_drive_power_w": None if impact else torque * mechanism.speed,
+    }
+    if (speed := greatest("speed")) is not None:
+        figures["peak_roller_speed_rpm"] = speed
+    checks = []
+    if design.track_width:
+        for name, surface in surfaces.items():
+            stress = None if impact or _is_sharp(surface) else peaks["stress", name]
+            checks.append(_contact_stress(design, name, stress))
+        stresses = [check.value for check in checks if check.value is not None]
+        figures["peak_contact_stress_mpa"] = max(stresses) if len(stresses) == len(checks) else None
+    if forces.is_sprung:
+        name = forces.cams[0].name
+        flung, resting = peaks["flung", ""].value, peaks["static lack", ""].value <= 0
+        rpm = design.rpm / math.sqrt(flung) if flung > 0 else None
+        rpm = rpm if resting and not impact else 0.0
+        preload = max((design.preload or 0.0) + peaks["lack", ""].value, 0.0)
+        unit = "N" if forces.translates else "N·m"
+        figures["lift_off_rpm"] = rpm
+        figures[f"least_preload_{'n' if forces.translates else 'n_m'}"] = (
+            None if impact else preload
+        )
+        check = _lift_off(name, -peaks["pull", name], rpm, f"{_rounded_up(preload):g}", unit)
+        if impact and survey.jump:
+            message = "The velocity jumps, and no spring can hold a mass through that."
+            check = replace(check, status="fail", value=None, at_deg=shaft_degrees(survey.jump.at))
+            check = replace(check, message=message, hint="Use a law whose velocity is continuous.")
+        checks.append(check)
+    return checks, figures
+
+
+def _is_sharp(surface: Surface) -> bool:
+    knife = not surface.cam.roller_radius and not isinstance(surface.cam, FlatCam)
+    return knife or (surface.convex is not None and not surface.convex.value > 0)
+
+
+def _contact_stress(design: CamDesign, contour: str, stress: Peak | None) -> Check:
+    limit = design.max_contact_stress
+    check = Check(
+        name="contact-stress",
+        contour=contour,
+        status="warn" if limit is None else "fail",
+        limit=limit,
+        limit_is_maximum=True,
+        unit="MPa",
+        message="The contact stress is unbounded: the contact is on an edge, or an impact.",
+        hint="Use a roller or a flat face, and a law whose velocity is continuous.",
+    )
+    if stress is None:
+        return check
+    over, at = limit is not None and not stress.value <= limit, shaft_degrees(stress.at)
+    return replace(
+        check,
+        status="fail" if over else "pass",
+        value=stress.value,
+        at_deg=at,
+        message=f"The contact stress reaches {stress.value:.0f} MPa at {at:.1f}°"
+        + (f", over the limit of {limit:g} MPa." if over else "."),
+        hint="Widen the track, or make the cam or the roller larger.",
+    )
+
+
+def _lift_off(contour: str, least: Peak, rpm: float | None, preload: str, unit: str) -> Check:
+    holds, at = least.value >= 0, shaft_degrees(least.at)
+    above = "" if rpm is None else f" above {rpm:.1f} rpm"
+    if holds:
+        message = f"The contact force falls to {least.value:.4g} N at {at:.1f}°"
+        message += f"; the follower would leave the cam{above}." if above else "."
+    else:
+        message = f"The follower leaves the cam at {at:.1f}°, {-least.value:.4g} N short"
+        message += f", as it does{above}." if rpm and rpm >= 0.05 else ", as it does at any speed."
+    return Check(
+        name="lift-off",
+        contour=contour,
+        status="pass" if holds else "fail",
+        value=least.value,
+        limit=0.0,
+        unit="N",
+        at_deg=at,
+        message=message,
+        hint=f"--preload {preload} ({unit}) would hold it, as would a groove or a conjugate pair.",
+    )
+
+
+def _rounded_up(value: float) -> float:
+    """To three figures."""
+    if not 0 < value < math.inf:
+        return 0.0
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.ceil(value / step) * step

@@ -1,0 +1,43 @@
+"""The check of a motion's smoothness, and its peaks."""
+
+from camsynth.checks.survey import Survey
+from camsynth.findings import Check, shaft_degrees
+
+PEAKS = ("peak_velocity", "peak_acceleration", "peak_jerk")
+_RATES = ("position", "velocity", "acceleration", "jerk")
+
+
+def figures(survey: Survey) -> dict[str, float | None]:
+    """Peaks in SI units. One is unbounded if a lower derivative jumps."""
+    to_si = survey.mechanism.drive.quantity.to_si
+    found: dict[str, float | None] = {
+        name: survey.most("rate", order).value * to_si for order, name in enumerate(PEAKS, 1)
+    }
+    found |= survey.own_peaks()
+    unbounded = _RATES[survey.jump.order + 1 :] if survey.jump else ()
+    return found | {name: None for name in found if any(rate in name for rate in unbounded)}
+
+
+def continuity(survey: Survey) -> Check:
+    if (jump := survey.jump) is None:
+        message = "Position, velocity and acceleration are continuous."
+        return Check(name="continuity", status="pass", message=message)
+    mechanism = survey.mechanism
+    quantity, at = mechanism.drive.quantity, shaft_degrees(jump.at)
+    size = jump.size * quantity.to_si * mechanism.speed**jump.order
+    unit = f"{quantity.si_unit}/s{'²' * (jump.order == 2)}"
+    if jump.order == 0:
+        size, unit = jump.size * quantity.to_unit, quantity.unit
+    effect = ("no cam can do that", "an impact", "a jolt that sets off vibration")[jump.order]
+    return Check(
+        name="continuity",
+        status="fail" if jump.order == 0 else "warn",
+        value=size,
+        limit=0.0,
+        limit_is_maximum=True,
+        unit=unit,
+        at_deg=at,
+        message=f"The {_RATES[jump.order]} jumps by {size:.4g} {unit} at {at:.1f}°: {effect}.",
+        hint="Use a law that starts and ends without acceleration, such as cycloid, or one that "
+        "meets its neighbours.",
+    )
