@@ -1,0 +1,218 @@
+"""Planning the passes that mill each contour, and proving them as they will be written."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from camsynth.design.cam import CamDesign
+from camsynth.errors import CamsynthError
+from camsynth.findings import Check, shaft_degrees
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.curve import Curve
+from camsynth.geometry.deviation import Overlay
+from camsynth.geometry.extremes import maximum
+from camsynth.geometry.fitting import fit_arcs, fit_lines
+from camsynth.geometry.jet import Array, along, pairs
+from camsynth.geometry.moves import Moves
+from camsynth.geometry.offset import MendError, offset
+from camsynth.kinematics.cams import Cam
+from camsynth.kinematics.guides import Drum
+from camsynth.kinematics.mechanism import Mechanism
+from camsynth.result import Contour, Pass, Result
+
+DECIMALS = {"mm": 4, "in": 6}
+_STEP_OVER = 1.5  # cutter radii between the passes that clear a wide groove
+_SMALLEST_LEAD = 0.02  # mm
+_MOST_PASSES = 1000
+
+
+def planned(result: Result) -> Result:
+    """The result with each contour's passes, and the checks on them."""
+    design, mechanism = result.design, result._mechanism
+    assert isinstance(design, CamDesign)
+    contours, checks = dict(result._contours), list(result.checks)
+    for name, contour in result._contours.items():
+        assert mechanism is not None
+        job = _Job(design, contour, [contours[n].surface for n in (name, contour.cam.faces) if n])
+        try:
+            passes, found = job.plan()
+        except MendError as error:
+            passes, found = [], [_too_big(name, job.cutter, error.source)]
+        contours[name] = replace(contour, passes=passes)
+        checks += [*found, *_groove_bottom(job, mechanism)]
+    return replace(result, checks=checks, _contours=contours)
+
+
+def depths(design: CamDesign) -> list[float]:
+    """Equal passes down to the full depth, none deeper than the step-down."""
+    total, step = design.track_width or 0.0, design.step_down or design.cutter_radius or 0.0
+    if (count := math.ceil(total / step - 1e-9)) > _MOST_PASSES:
+        raise CamsynthError(f"step-down: {step:g} mm would take over {_MOST_PASSES} passes.")
+    return [total * index / count for index in range(1, count + 1)]
+
+
+class _Job:
+    def __init__(self, design: CamDesign, contour: Contour, walls: Sequence[Curve]) -> None:
+        self.design, self.cam, self.surface = design, contour.cam, contour.surface
+        self.cutter = design.cutter_radius or 0.0
+        self.reach = self.cutter + design.stock  # from the surface to the cutter's centre
+        self.by_controller = design.compensation == "controller"
+        self.rotary = isinstance(self.cam.body, Drum)
+        if self.rotary and self.by_controller:
+            raise CamsynthError(
+                "compensation: a controller cannot offset a rotary axis. Leave it out."
+            )
+        unit = design.file_unit_mm
+        along_x = math.radians(self.cam.body.radius) if isinstance(self.cam.body, Drum) else unit
+        self._digits = complex(along_x, unit), DECIMALS[design.output_unit]
+        # With the spindle turning clockwise, a climbing cutter keeps to the left of the metal.
+        self._hand = 1 if design.milling == "climb" else -1
+        self._walls = shapely.multilinestrings([_line(self._fitted(wall), wall) for wall in walls])
+
+    def plan(self) -> tuple[list[Pass], list[Check]]:
+        centre_path = self._offset(self.reach)
+        exact = self._offset(self.design.stock) if self.by_controller else centre_path
+        path = self._oriented(self._fitted(exact))
+        written = self._moves(path)
+        checks = [*self._neck(centre_path), self._accuracy(exact, written)]
+        clearing = (self._oriented(self._fitted(self._offset(d))) for d in self._clearing_offsets())
+        passes = [Pass(self._moves(chain)) for chain in clearing]
+        finish = Chain.joined([*self._lead(path, -1), path, *self._lead(path, 1)])
+        return [*passes, Pass(self._moves(finish), self._hand * self.by_controller)], checks
+
+    def _offset(self, distance: float) -> Curve:
+        return offset(self.surface, self.cam.side * distance) if distance else self.surface
+
+    def _fitted(self, curve: Curve) -> Chain:
+        scale, decimals = self._digits
+        rounding = (1.0 if self.rotary else 2.0) * abs(scale) * 10.0**-decimals
+        budget = max(self.design.tolerance - rounding, self.design.tolerance / 4)
+        return (fit_lines if self.rotary else fit_arcs)(curve, budget)
+
+    def _moves(self, chain: Chain) -> Moves:
+        if self.rotary:
+            lines = chain.divided(sag=self.design.tolerance)
+            return Moves.of(replace(lines, sweep=0 * lines.sweep), *self._digits)
+        return Moves.of(chain.divided(turn=math.pi / 2), *self._digits)
+
+    def _oriented(self, chain: Chain) -> Chain:
+        """In the direction of cut. A closed path starts half way along its longest arc."""
+        chain = chain if self.cam.side == self._hand else chain.reversed()
+        if not chain.closed:
+            return chain
+        longest = int(np.round(chain.length, 6).argmax())
+        limits = np.full(len(chain), np.inf)
+        limits[longest] = chain.length[longest] / 2
+        halved = chain.divided(length=limits)
+        return halved.taken(np.roll(np.arange(len(halved)), -longest - 1))
+
+    def _clearing_offsets(self) -> list[float]:
+        """A groove wider than two cutters would keep a rib, so each half is cleared first."""
+        farthest = self.cam.roller_radius - 0.9 * self.cutter
+        if not self.cam.faces or self.reach + self.cutter >= self.cam.roller_radius:
+            return []
+        count = math.ceil((farthest - self.reach) / (_STEP_OVER * self.cutter))
+        return [self.reach + (farthest - self.reach) * n / count for n in range(count, 0, -1)]
+
+    def _lead(self, path: Chain, way: int) -> Iterator[Chain]:
+        """A quarter circle onto the path (way −1) or off it (+1): the largest that clears."""
+        point, tangent = (
+            (path.end, path.end_tangent) if way > 0 else (path.start, path.start_tangent)
+        )
+        point, tangent = point[-1 if way > 0 else 0], tangent[-1 if way > 0 else 0]
+        free, inset = 1j * self._hand * tangent, self.cutter * self.by_controller
+
+        def quarter(start: complex, radius: float) -> Chain:
+            ends = np.array([start, start + radius * (free + way * tangent)])[::way]
+            return Chain(ends[:1], ends[1:], np.array([self._hand * math.pi / 2]))
+
+        radius = (
+            min(self.cutter, self.cam.roller_radius - self.reach) if self.cam.faces else self.cutter
+        )
+        while radius > _SMALLEST_LEAD:
+            swept = shapely.linestrings(pairs(quarter(point + inset * free, radius).points(16)))
+            if shapely.distance(swept, self._walls) > self.reach - 3 * self.design.tolerance:
+                yield quarter(point, radius + inset)
+                return
+            radius /= 2
+
+    def _neck(self, centre_path: Curve) -> Iterator[Check]:
+        """A hollow may be round enough for the cutter and still have too narrow a mouth."""
+        trace = centre_path.at(centre_path.grid(finer=4).samples)
+        near = shapely.distance(shapely.points(pairs(trace.point)), self._walls)
+        if near.min() < self.reach - 3 * self.design.tolerance:
+            yield _too_big(self.cam.name, self.cutter, trace.source[near.argmin()])
+
+    def _accuracy(self, exact: Curve, written: Moves) -> Check:
+        chain = written.chain(exact.closed)
+        off = Overlay(exact, chain if self.cam.side == self._hand else chain.reversed()).deviation()
+        deviation, tolerance = off.value + written.mismatch / 2, self.design.tolerance
+        true = deviation <= tolerance
+        return Check(
+            name="accuracy",
+            contour=self.cam.name,
+            status="pass" if true else "fail",
+            value=deviation,
+            limit=tolerance,
+            limit_is_maximum=True,
+            unit="mm",
+            at_deg=shaft_degrees(off.at),
+            message=f"As written, the G-code's path is {deviation:.6f} mm off the exact one"
+            + ("." if true else f", over the tolerance of {tolerance:g} mm."),
+            hint=f"A program's {written.decimals} decimals need a larger --tolerance.",
+        )
+
+
+def _line(chain: Chain, curve: Curve) -> shapely.LineString:
+    chain = chain.repeated(curve.repeat) if curve.repeat else chain
+    return shapely.LineString(pairs(chain.divided(sag=0.0005).vertices))
+
+
+def _too_big(contour: str, cutter: float, theta: float) -> Check:
+    at = shaft_degrees(theta)
+    return Check(
+        name="curvature",
+        contour=contour,
+        status="fail",
+        at_deg=at,
+        message=f"A cutter of radius {cutter:g} mm does not fit near {at:.1f}°.",
+        hint="Use a smaller --cutter-radius.",
+    )
+
+
+def _groove_bottom(job: _Job, mechanism: Mechanism) -> Iterator[Check]:
+    """A cutter smaller than the roller is offset for the pitch radius, and is off below it."""
+    cam, design = job.cam, job.design
+    spare = cam.roller_radius - job.reach
+    if not isinstance(cam.body, Drum) or spare <= 0:
+        return
+    share = max(1 - (design.track_width or 0.0) / cam.body.radius, 1e-3)
+    bottom: Cam = replace(cam, body=Drum(cam.body.radius * share))
+
+    def left_on(theta: Array) -> Array:
+        lift = mechanism.drive.pose(theta, 2).lift
+        top = cam.contact(theta, lift).normal
+        reached = along(top.real * share + 1j * top.imag, bottom.contact(theta, lift).normal)
+        left: Array = spare * np.abs(1 - reached)
+        return left
+
+    worst = maximum(left_on, mechanism.drive.grid())
+    if worst.value > design.tolerance:
+        at = shaft_degrees(worst.at)
+        yield Check(
+            name="accuracy",
+            contour=cam.name,
+            status="warn",
+            value=worst.value,
+            limit=design.tolerance,
+            limit_is_maximum=True,
+            unit="mm",
+            at_deg=at,
+            message=f"A cutter smaller than the roller leaves {worst.value:.4f} mm on the wall at "
+            f"the groove's bottom, at {at:.1f}°.",
+            hint=f"Finish with --cutter-radius {cam.roller_radius - design.stock:g}, which is "
+            "true at every depth.",
+        )

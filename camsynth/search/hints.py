@@ -1,0 +1,123 @@
+"""Hints that are tried before they are given."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from camsynth.design.base import Design
+from camsynth.findings import SEVERITY, Check, worst_of_each
+from camsynth.result import Result
+from camsynth.search.trials import excess, trial
+
+_FIRST_STEP = 1.15
+_LONGER_STEPS = (2, 4, 8, 14)  # powers of the first
+_SMOOTH_LAW = "cycloid"
+# These checks work out their own hints.
+_SELF_ADVISED = ("lift-off", "search", "input", "accuracy")
+
+
+class _Change(NamedTuple):
+    key: str
+    value: float | str
+    factor: float
+    result: Result
+
+
+def advised(result: Result) -> Result:
+    """The result with a hint for each fault that one changed value eases, breaking nothing."""
+    faults = [check for check in worst_of_each(result.checks) if check.status != "pass"]
+    faults = [check for check in faults if check.name not in _SELF_ADVISED]
+    if not faults:
+        return result
+    changes = list(_first_steps(result))
+    hints = {fault.name: hint for fault in faults if (hint := _hint(result, fault, changes))}
+    checks = [replace(check, hint=hints.get(check.name, check.hint)) for check in result.checks]
+    return replace(result, checks=checks)
+
+
+def _levers(design: Design) -> list[str]:
+    idle = {key for key, _ in design.idle()}
+    return [key for key in design.levers if key not in idle and design[key]]
+
+
+def _first_steps(result: Result) -> Iterator[_Change]:
+    design = result.design
+    if (
+        result.figures.get("peak_jerk") is None
+        and getattr(design, "law", _SMOOTH_LAW) != _SMOOTH_LAW
+    ):
+        yield _Change("law", _SMOOTH_LAW, 1.0, trial(design, {"law": _SMOOTH_LAW}))
+    if any(
+        c.status != "pass" and c.name not in ("continuity", *_SELF_ADVISED) for c in result.checks
+    ):
+        for key in _levers(design):
+            yield from (_scaled(design, key, f) for f in (_FIRST_STEP, 1 / _FIRST_STEP))
+
+
+def _scaled(design: Design, key: str, factor: float) -> _Change:
+    value = float(f"{design[key] * factor:.3g}")
+    if isinstance(design[key], int):
+        value = design[key] + (1 if factor > 1 else -1)
+    return _Change(key, value, factor, trial(design, {key: value}))
+
+
+def _hint(result: Result, fault: Check, changes: list[_Change]) -> str | None:
+    design = result.design
+
+    def left(change: _Change) -> tuple[int, float]:
+        """How much of the fault remains. A change that breaks something else is no help."""
+        failed = {check.name for check in result.checks if check.status == "fail"}
+        now = _same_check(change.result, fault)
+        if now is None or any(
+            c.status == "fail" and c.name not in failed for c in change.result.checks
+        ):
+            return len(SEVERITY), 0.0
+        return _badness(now)
+
+    # A fault with no measure, or at the end of its scale, may need a longer step to show a gain.
+    starts = [min(changes, key=left)] if changes else []
+    if starts and left(starts[0]) >= _badness(fault):
+        starts = [change for change in changes if left(change) == _badness(fault)]
+    best = None
+    for change in starts:
+        for power in _LONGER_STEPS if change.factor != 1 else ():
+            if left(change)[0] == 0:
+                break
+            longer = _scaled(
+                design, change.key, _FIRST_STEP ** (power if change.factor > 1 else -power)
+            )
+            if left(longer) > left(change):
+                break
+            change = longer
+        best = change if left(change) < (left(best) if best else _badness(fault)) else best
+        if best and left(best)[0] == 0:
+            break
+    return None if best is None else _words(design, fault, best, changes)
+
+
+def _badness(check: Check) -> tuple[int, float]:
+    return SEVERITY[check.status], round(excess(check), 4) if check.status != "pass" else 0.0
+
+
+def _same_check(result: Result, fault: Check) -> Check | None:
+    return next((check for check in worst_of_each(result.checks) if check.name == fault.name), None)
+
+
+def _words(design: Design, fault: Check, change: _Change, changes: list[_Change]) -> str:
+    now = _same_check(change.result, fault)
+    assert now is not None
+    flag = f"--{change.key} {design.known(change.key).kind.show(change.value)}"
+    unit = "°" if now.unit == "deg" else f" {now.unit}"
+    comparable = now.value is not None and now.unit == fault.unit and fault.name != "assembly"
+    gives = f"{now.value:.4g}{unit}" if comparable else ""
+    if now.status == "pass":
+        words = f"{flag} clears it" + (f" ({gives})." if gives else ".")
+    else:
+        words = f"{flag} eases it" + (f" to {gives}." if gives else ".")
+    if change.key == "base-radius":
+        return f"{words} --base-radius auto finds the least that passes."
+    if now.status != "pass" and fault.name in ("pressure-angle", "contact-stress"):
+        keys = [key for key in _levers(design) if design.known(key).group == "Dimensions"]
+        ranges = (f"--vary {key}={design[key] * 0.6:.3g}:{design[key] * 1.4:.3g}" for key in keys)
+        return f"{words} To search further, add {' '.join(ranges)} --minimize {fault.name}"
+    return words

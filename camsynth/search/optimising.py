@@ -1,0 +1,124 @@
+"""The best design within bounds: a seeded global search, then a local polish."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import Bounds, differential_evolution, minimize
+
+from camsynth.design.base import Design
+from camsynth.design.cam import CamDesign
+from camsynth.design.ranges import bounds
+from camsynth.errors import CamsynthError
+from camsynth.findings import Check
+from camsynth.geometry.jet import Array
+from camsynth.result import Result
+from camsynth.search.trials import given_up, shortfall, trial, worst_of
+
+_SEED = 2600
+_MEMBERS_PER_KEY = 8
+_GENERATIONS = 22
+_POLISHES_PER_KEY = 70
+_DIGITS = 6  # of a range; the saved number is then the very one that was checked
+_FAILED = 1e3  # above any score of a design that passes
+
+
+def optimised(
+    design: Design, judge: Callable[[Design], Result], progress: Callable[[float], None]
+) -> Result:
+    ranges, goal = bounds(design, design.vary), design.minimize or "pressure-angle"
+    plain = design.changed({"vary": None, "minimize": None})
+    before = judge(plain)
+    _refuse_unmeasurable(plain, before, goal)
+    low, high = np.array(list(ranges.values())).T
+    budget = len(ranges) * (_MEMBERS_PER_KEY * (_GENERATIONS + 1) + _POLISHES_PER_KEY)
+    scores: dict[tuple[float, ...], float] = {}
+
+    def score(shares: Array) -> float:
+        values = tuple(map(rounded, ranges, low + np.clip(shares, 0, 1) * (high - low)))
+        if values not in scores:
+            result = trial(plain, dict(zip(ranges, values, strict=True)), judge)
+            short = shortfall(_faults(result))
+            measured = min(_measure(result, goal), 1e200)
+            scores[values] = _FAILED * (1 + short) if short else math.log1p(measured)
+            progress(len(scores) / budget)
+        return scores[values]
+
+    def rounded(key: str, value: float) -> float:
+        least, most = ranges[key]
+        decimals = 0 if isinstance(least, int) else _DIGITS - math.ceil(math.log10(most - least))
+        return min(max(round(float(value), decimals), least), most)
+
+    unit_box = Bounds(np.zeros(len(ranges)), np.ones(len(ranges)))
+    start = np.array([plain[key] if isinstance(plain[key], int | float) else 0 for key in ranges])
+    found = differential_evolution(
+        score,
+        unit_box,
+        x0=np.clip((start - low) / (high - low), 0.001, 0.999),
+        popsize=_MEMBERS_PER_KEY,
+        maxiter=_GENERATIONS,
+        tol=1e-5,
+        rng=_SEED,
+        polish=False,
+    )
+    options = {"maxfev": _POLISHES_PER_KEY * len(ranges), "xatol": 1e-7, "fatol": 1e-9}
+    minimize(score, found.x, method="Nelder-Mead", bounds=unit_box, options=options)  # type: ignore[call-overload]
+
+    winner = dict(zip(ranges, min(scores, key=scores.__getitem__), strict=True))
+    after = judge(plain.changed(winner))
+    notes = [_line("Before", before, ranges, goal), _line("After", after, ranges, goal)]
+    after = replace(after, notes=[*after.notes, *notes])
+    return (
+        given_up(after, "design within the bounds", faults) if (faults := _faults(after)) else after
+    )
+
+
+def _faults(result: Result) -> list[Check]:
+    barred = ("fail", "warn") if result.design.strict else ("fail",)
+    return [check for check in result.checks if check.status in barred]
+
+
+def _measure(result: Result, goal: str) -> float:
+    if goal == "pressure-angle":
+        angles = [check.value for check in result.checks if check.name == goal]
+        return max((angle for angle in angles if angle is not None), default=math.inf)
+    if goal == "size":
+        return _size(result)
+    key = "peak_acceleration" if goal == "acceleration" else "peak_contact_stress_mpa"
+    value = result.figures.get(key)
+    return value if isinstance(value, float) else math.inf
+
+
+def _size(result: Result) -> float:
+    """The greatest radius of a plate, or a cylinder's."""
+    design = result.design
+    return (
+        float(design["radius"])
+        if "radius" in design.declared()
+        else worst_of(result, "max_radius_mm")
+    )
+
+
+def _refuse_unmeasurable(design: Design, result: Result, goal: str) -> None:
+    has_cam = isinstance(design, CamDesign) and (not result._mechanism or result._mechanism.cams)
+    if goal != "acceleration" and not has_cam:
+        raise CamsynthError(f"minimize: without a cam there is no {goal}. Minimize acceleration.")
+    stressed = isinstance(design, CamDesign) and design.is_loaded and design.track_width
+    if goal == "contact-stress" and not stressed:
+        raise CamsynthError(
+            "minimize: contact-stress needs --thickness and a load, such as --mass or --inertia."
+        )
+    if goal != "pressure-angle" and result.ok and math.isinf(_measure(result, goal)):
+        raise CamsynthError(f"minimize: this design's {goal} is unbounded at any size.")
+
+
+def _line(when: str, result: Result, keys: dict[str, tuple[float, float]], goal: str) -> str:
+    values = ", ".join(
+        f"{key} {result.design[key]:.10g}" for key in keys if result.design[key] is not None
+    )
+    unit = {"pressure-angle": "°", "size": " mm", "contact-stress": " MPa"}.get(goal)
+    unit = unit or (" m/s²" if result.unit == "mm" else " rad/s²")
+    measured = _measure(result, goal)
+    figure = f"{goal} {measured:.5g}{unit}" if math.isfinite(measured) else f"no {goal}"
+    return f"{when}: {values}; {figure} ({result.status})."

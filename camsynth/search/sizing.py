@@ -1,0 +1,112 @@
+"""The smallest base radius that meets every limit, and the offset that balances the flanks."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from camsynth.checks import examine
+from camsynth.design.base import Design
+from camsynth.design.kinds import AUTO, SIZE
+from camsynth.findings import Check
+from camsynth.result import Result
+from camsynth.search.trials import given_up, shortfall, trial, worst_of
+
+_STEP = 1e-4  # mm; sizes are whole multiples, so the saved number is the one that was checked
+_LADDER = np.geomspace(0.5, 5000, 40)
+_MOST_ROUNDS = 12
+# A larger cam cannot cure these.
+_NOT_OF_SIZE = ("continuity", "transmission-angle", "lift-off", "input")
+
+
+def sized(design: Design) -> Result:
+    sizes, balances = design["base-radius"] == AUTO, design["offset"] == AUTO
+    radius, offset = design["base-radius"], 0.0 if balances else design["offset"]
+    # Each choice moves the other, less and less.
+    for _ in range(_MOST_ROUNDS):
+        if sizes:
+            radius = _least_radius(design.changed({"offset": offset}))
+        if not balances:
+            break
+        better = _balanced_offset(design.changed({"base-radius": radius}))
+        if not sizes:
+            offset = better
+        if abs(better - offset) < 2 * _STEP:
+            break
+        offset = better
+    else:
+        radius = _least_radius(design.changed({"offset": offset}))
+
+    result = examine(design.changed({"base-radius": radius, "offset": offset}))
+    notes = [f"An offset of {offset:g} mm balances rise and fall."] * balances
+    if sizes and (faults := _faults(result)):
+        return given_up(result, "base radius", faults)
+    if sizes:
+        smaller = _faults(trial(result.design, {"base-radius": radius - 10 * _STEP}))
+        decides = smaller[0].name if smaller and radius > 2 * SIZE.least else "no limit"
+        notes.append(f"The least base radius is {radius:.4f} mm; {decides} decides it.")
+        result = replace(result, figures={**result.figures, "deciding_limit": decides})
+    return replace(result, notes=[*result.notes, *notes])
+
+
+def _faults(result: Result) -> list[Check]:
+    """What fails or warns, and could pass at another size. A sharp corner stays sharp."""
+    cornered = result.figures.get("peak_acceleration") is None
+    return [
+        check
+        for check in result.checks
+        if check.status != "pass"
+        and check.name not in _NOT_OF_SIZE
+        and not (cornered and check.status == "warn" and check.name in ("undercut", "curvature"))
+    ]
+
+
+def _least_radius(design: Design) -> float:
+    """The least radius that passes, or else the one that comes nearest."""
+
+    def short(radius: float) -> float:
+        return shortfall(_faults(trial(design, {"base-radius": _rounded(radius)})))
+
+    # A swinging arm passes only within a band of sizes, which a finer ladder may have to find.
+    ladder, failing = _LADDER, 0.0
+    for _ in range(4):
+        missed: list[float] = []
+        for radius in ladder:
+            if not (by := short(radius)):
+                return _bisected(short, ladder[len(missed) - 1] if missed else failing, radius)
+            missed.append(by)
+        nearest = int(np.argmin(missed))
+        best, failing = ladder[nearest], ladder[max(nearest - 1, 0)]
+        ladder = np.linspace(failing, ladder[min(nearest + 1, len(ladder) - 1)], 17)
+    return _rounded(best)
+
+
+def _bisected(short: Callable[[float], float], failing: float, passing: float) -> float:
+    low, high = round(failing / _STEP), round(passing / _STEP)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if short(middle * _STEP) else (low, middle)
+    return _rounded(high * _STEP)
+
+
+def _balanced_offset(design: Design) -> float:
+    """The offset of least pressure angle; a flat face is centred on its contacts instead."""
+    from scipy.optimize import minimize_scalar
+
+    if design["follower"].startswith("swing"):
+        return 0.0
+    flat = design["follower"] == "flat"
+    figure = "face_reach_mm" if flat else "max_pressure_angle_deg"
+
+    def worst(offset: float) -> float:
+        return min(worst_of(trial(design, {"offset": offset}), figure), 1e9)
+
+    reach = worst(0.0) if flat else design["base-radius"]
+    reach += design["roller-radius"] if design["follower"] == "roller" else 0.0
+    limits, options = (-reach, reach), {"xatol": _STEP / 4}
+    return _rounded(minimize_scalar(worst, bounds=limits, method="bounded", options=options).x)  # type: ignore[call-overload]
+
+
+def _rounded(length: float) -> float:
+    return round(float(length), -round(math.log10(_STEP))) + 0.0
