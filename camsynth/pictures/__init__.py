@@ -1,0 +1,1 @@
+"""Drawing mechanisms and their diagrams."""

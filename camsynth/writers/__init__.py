@@ -1,0 +1,85 @@
+"""The files of a run. Each format is a module whose `files(result)` yields names and bytes."""
+
+import json
+import os
+from collections.abc import Collection, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from camsynth.design.base import DEFAULT_FOLDER, FORMATS, MOTION_FORMATS, PICTURE_FORMATS, Design
+from camsynth.design.files import design_text
+from camsynth.errors import CamsynthError
+from camsynth.result import Result
+from camsynth.text import read_bytes
+from camsynth.wording import is_machined
+from camsynth.writers.atomic import write_all
+
+_MODULES = {"csv": "tables", "svg": "sheets", "png": "sheets", "html": "report"}
+
+
+def save(result: Result, folder: str | os.PathLike[str] | None = None) -> list[Path]:
+    """Writes a result's files, all or none, and returns their paths.
+
+    A design that is not `ok` gets no machining file unless it was built with `force`.
+    """
+    target = Path(folder or result.design.out or DEFAULT_FOLDER)
+    files = contents(result)[0]
+    write(result.design, files, target)
+    return [target / name for name in files]
+
+
+def write(
+    design: Design,
+    files: Mapping[str, bytes],
+    folder: Path,
+    designs: Collection[Path] = (),
+    inputs: Collection[Path] = (),
+) -> None:
+    """Writes a run's files, but never over a design file or a data file that was read.
+
+    A batch passes the resolved paths of its other `designs` and `inputs`.
+    """
+    own, written = design.input_files(), dict(files)
+    for name in files:
+        if not os.path.lexists(path := folder / name):
+            continue
+        if _same_file(path, design._source) or path.resolve() in designs:
+            del written[name]
+        elif path.resolve() in inputs or any(_same_file(path, file) for file in own.values()):
+            content = written.pop(name)  # a design's own copy of its input is already there
+            if read_bytes(path) != content:
+                raise CamsynthError(
+                    f"{path}: the run would write over this input. Choose another --name or --out."
+                )
+    write_all(folder, written)
+
+
+@np.errstate(all="ignore")
+def contents(result: Result) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """Every file of a run by name, and the summary that lists them."""
+    design, files = result.design, dict[str, bytes]()
+    allowed: Collection[str] = FORMATS if result._contours else MOTION_FORMATS
+    allowed = allowed if is_machined(result) else PICTURE_FORMATS
+    wanted = [form for form in design.format if form in allowed]
+    for module in dict.fromkeys(_MODULES.get(form, form) for form in wanted):
+        files.update(import_module(f"{__name__}.{module}").files(result))
+    for key, source in design.input_files().items():
+        files[design.copy_name(key)] = read_bytes(source)
+    files[f"{design.name}.toml"] = design_text(design).encode()
+    summary = result.summary() | {"files": [*files, f"{design.name}.json"]}
+    files[f"{design.name}.json"] = json_text(summary).encode()
+    return files, summary
+
+
+def json_text(data: object) -> str:
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+def _same_file(first: Path, second: Path | None) -> bool:
+    try:
+        return second is not None and first.samefile(second)
+    except OSError:
+        return False

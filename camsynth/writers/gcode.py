@@ -1,0 +1,97 @@
+"""G-code: one milling program for each contour."""
+
+import re
+from collections.abc import Iterator
+
+from camsynth.design.cam import CamDesign
+from camsynth.geometry.moves import Moves
+from camsynth.kinematics.guides import Drum
+from camsynth.machining import DECIMALS, depths
+from camsynth.result import Contour, Pass, Result
+
+_PLUNGE_SHARE = 0.5  # of the feed
+_COMPENSATION = {1: "G41", -1: "G42"}
+
+
+def files(result: Result) -> Iterator[tuple[str, bytes]]:
+    assert isinstance(result.design, CamDesign)
+    for name, contour in result._contours.items():
+        if contour.passes:
+            lines = _Program(result.design, contour).lines()
+            yield f"{result.design.name}-{name}.nc", "".join(f"{line}\n" for line in lines).encode()
+
+
+def comment(text: str) -> str:
+    """Brackets would end the comment, and some controllers act on ! ~ ? % even inside one."""
+    return f"({re.sub(r'[^A-Za-z0-9 .,:+-]', '_', text)[:68]})"
+
+
+class _Program:
+    def __init__(self, design: CamDesign, contour: Contour) -> None:
+        self._design, self._contour = design, contour
+        self._rotary = isinstance(contour.cam.body, Drum)
+        self._decimals = DECIMALS[design.output_unit]
+        self._safe = f"G0 Z{self._length(design.safe_height)}"
+
+    def lines(self) -> Iterator[str]:
+        design, unit = self._design, self._design.output_unit
+        yield comment(f"camsynth {self._contour.cam.name}: {design.name}")
+        cutter = self._length(design.cutter_radius or 0)
+        yield comment(f"cutter radius {cutter} {unit}, {design.milling} milling")
+        origin = (
+            "A0 at input angle 0, X0 at the lowest lift" if self._rotary else "X0 Y0 at the centre"
+        )
+        yield comment(f"{origin}, Z0 on top of the part")
+        yield f"{'G21' if unit == 'mm' else 'G20'} G17 G90 G94 G40"
+        yield self._safe
+        yield f"S{design.spindle} M3"
+        for depth in depths(design):
+            for one in self._contour.passes:
+                yield from self._pass(one, depth)
+        yield "M5"
+        yield "M2"
+
+    def _pass(self, one: Pass, depth: float) -> Iterator[str]:
+        design, moves = self._design, one.moves
+        feed = f"F{self._length(design.feed)}"
+        if one.compensation:
+            # The offset comes on and goes off above the part, along the path's own direction.
+            chain, run_up = moves.chain(), 3 * (design.cutter_radius or 0) / design.file_unit_mm
+            yield f"G0 {self._place(moves.points[0] - run_up * chain.start_tangent[0])}"
+            yield f"{_COMPENSATION[one.compensation]} D1 G1 {self._place(moves.points[0])} {feed}"
+        else:
+            yield f"G0 {self._place(moves.points[0])}"
+        yield f"G1 Z{self._length(-depth)} F{self._length(design.feed * _PLUNGE_SHARE)}"
+        yield from self._turning(moves) if self._rotary else self._flat(moves, feed)
+        yield self._safe
+        if one.compensation:
+            yield f"G40 G1 {self._place(moves.points[-1] + run_up * chain.end_tangent[-1])}"
+
+    def _flat(self, moves: Moves, feed: str) -> Iterator[str]:
+        rows = zip(
+            moves.points[1:].tolist(), moves.centres.tolist(), moves.turns.tolist(), strict=True
+        )
+        for index, (end, centre, turn) in enumerate(rows):
+            words = ["G1" if not turn else "G3" if turn > 0 else "G2", self._place(end)]
+            if turn:
+                words.append(f"I{self._number(centre.real)} J{self._number(centre.imag)}")
+            yield " ".join(words + [feed] * (index == 0))
+
+    def _turning(self, moves: Moves) -> Iterator[str]:
+        """Inverse time holds the feed along the surface, whatever the mix of the two axes."""
+        yield "G93"
+        for end, length in zip(
+            moves.points[1:].tolist(), moves.chain().length.tolist(), strict=True
+        ):
+            yield f"G1 {self._place(end)} F{self._number(min(self._design.feed / length, 9999))}"
+        yield "G94"
+
+    def _place(self, point: complex) -> str:
+        x, y = self._number(point.real), self._number(point.imag)
+        return f"X{y} Y{self._number(0)} A{x}" if self._rotary else f"X{x} Y{y}"
+
+    def _length(self, millimetres: float) -> str:
+        return self._number(millimetres / self._design.file_unit_mm)
+
+    def _number(self, value: float) -> str:
+        return f"{round(value, self._decimals) + 0.0:.{self._decimals}f}"
