@@ -1,0 +1,1 @@
+"""Many designs in one run: folders of design files, and sweeps."""

@@ -1,0 +1,191 @@
+"""Building, or checking, files and folders of designs."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from camsynth import wording
+from camsynth.batch.workers import cores, each
+from camsynth.design.base import DEFAULT_FOLDER, FORMATS, Design, format_kind
+from camsynth.errors import CamsynthError
+from camsynth.findings import Check
+from camsynth.mechanisms import load
+from camsynth.pipeline import build
+from camsynth.result import bare_summary
+from camsynth.writers import contents, write
+from camsynth.writers.atomic import write_all
+
+_INDEX = "index.html"
+
+
+@dataclass
+class Outcome:
+    """What became of one design file."""
+
+    path: Path
+    summary: dict[str, Any]
+    ok: bool = False
+    withheld: bool = False  # its machining files
+    error: str = ""
+    stale: Sequence[str] = ()
+    design: Design | None = None
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return str(self.summary["name"])
+
+    @property
+    def verdict(self) -> str:
+        if self.error or not self.ok:
+            return "error" if self.error else "fail"
+        return "stale" if self.stale else str(self.summary["status"])
+
+    @property
+    def exit_code(self) -> int:
+        return {"error": 2, "fail": 1, "stale": 1}.get(self.verdict, 0)
+
+    @property
+    def problems(self) -> list[str]:
+        return [*wording.problems(self.summary), *self.stale]
+
+    def entry(self, page: str) -> dict[str, Any]:
+        """Its row on a batch's index page."""
+        row = {"name": self.name, "mechanism": self.summary["mechanism"] or "", "page": page}
+        return row | {"verdict": self.verdict, "problems": self.problems}
+
+    @classmethod
+    def refused(cls, path: Path, error: str) -> "Outcome":
+        error = error if error.startswith(str(path)) else f"{path}: {error}"
+        check = Check(name="input", status="fail", message=error)
+        return cls(path, bare_summary(path.stem, None, {}, check), error=error)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """The work on one design file. It runs in a worker, and returns the files unwritten."""
+
+    out: Path | None
+    formats: tuple[str, ...] | None
+    strict: bool
+    force: bool
+    check: bool
+
+    def load(self, path: Path) -> Design:
+        design = load(path)
+        changes: dict[str, object] = {"out": self.out or design.out or DEFAULT_FOLDER}
+        if self.formats is not None:  # a mechanism without a cam writes those that it has
+            changes["format"] = [name for name in self.formats if name in design.formats]
+        return design.changed(changes | {"strict": self.strict or design.strict})
+
+    def __call__(self, path: Path) -> Outcome:
+        try:
+            result = build(self.load(path), force=self.force)
+            files, summary = contents(result)
+            if self.check:
+                from camsynth.batch.stale import stale_files
+
+                stale = list(stale_files(result, files))
+                return Outcome(path, summary | {"stale": stale}, result.ok, stale=stale)
+        except CamsynthError as error:
+            return Outcome.refused(path, str(error))
+        except Exception as error:  # A fault of ours in one design must not stop the others.
+            return Outcome.refused(path, f"internal error: {error!r}")
+        withheld = not wording.is_machined(result)
+        return Outcome(path, summary, result.ok, withheld, design=result.design, files=files)
+
+
+class Batch:
+    """Design files, found and checked for clashing names before anything is written."""
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        *,
+        out: Path | None,
+        formats: str | None,
+        strict: bool,
+        force: bool,
+        check: bool,
+    ) -> None:
+        self._job = _Job(out, _parsed_formats(formats), strict, force, check)
+        found = {file.resolve(): file for path in paths for file in _design_files(path, out)}
+        self._paths, self._sources = list(found.values()), set(found)
+        self._inputs: set[Path] = set()
+        self._refuse_shared_names()
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def run(self, jobs: int | None) -> Iterator[Outcome]:
+        owners: dict[str, str] = {}  # of the files that two differently named designs could share
+        reports: dict[Path, list[dict[str, Any]]] = {}
+        refused = []
+        for outcome in each(self._job, self._paths, min(jobs or cores(), len(self))):
+            if (design := outcome.design) is not None:
+                folder = design.out or DEFAULT_FOLDER
+                try:
+                    self._claim(owners, folder, outcome)
+                    write(design, outcome.files, folder, self._sources, self._inputs)
+                except CamsynthError as error:
+                    outcome = Outcome.refused(outcome.path, str(error))
+                if page := next((name for name in outcome.files if name.endswith(".html")), ""):
+                    reports.setdefault(folder, []).append(outcome.entry(page))
+            if outcome.error:
+                refused.append(outcome.entry(""))
+            yield outcome
+        for folder, entries in reports.items():
+            from camsynth.writers.report import index_page
+
+            write_all(folder, {_INDEX: index_page(refused + entries)})
+
+    def _refuse_shared_names(self) -> None:
+        """Names that differ only in case clash too, on Windows and macOS."""
+        self._named: dict[str, Path] = {}
+        for path in self._paths:
+            try:
+                design = self._job.load(path)
+            except CamsynthError:
+                continue  # reported in its turn
+            if (other := self._named.setdefault(design.name.casefold(), path)) is not path:
+                raise CamsynthError(
+                    f"{other} and {path} are both named '{design.name}', so one would write over "
+                    "the other. Give one another name."
+                )
+            self._inputs.update(file.resolve() for file in design.input_files().values())
+
+    def _claim(self, owners: dict[str, str], folder: Path, outcome: Outcome) -> None:
+        """`a` and `a-counter` would both write a-counter-cam.dxf."""
+        for name in outcome.files:
+            if name.casefold() == _INDEX:
+                raise CamsynthError(f"name: {_INDEX} is the batch's own page. Choose another name.")
+            parts = name.casefold().rpartition(".")[0].split("-")
+            stems = ("-".join(parts[:count]) for count in range(1, len(parts) + 1))
+            if sum(stem in self._named for stem in stems) > 1:
+                owner = owners.setdefault(str(folder / name).casefold(), outcome.name)
+                if owner != outcome.name:
+                    raise CamsynthError(f"{name} is also a file of '{owner}'. Rename one design.")
+
+
+def _parsed_formats(text: str | None) -> tuple[str, ...] | None:
+    try:
+        return None if text is None else format_kind(FORMATS).parse(text)
+    except CamsynthError as error:
+        raise CamsynthError(f"format: {error}") from None
+
+
+def _design_files(path: Path, out: Path | None) -> list[Path]:
+    """A folder is searched in depth, but for hidden folders and the output's own."""
+    if not path.is_dir():
+        return [path]
+    skipped, found = (out or DEFAULT_FOLDER).resolve(), []
+    for folder, folders, names in os.walk(path):
+        shown = (name for name in folders if not name.startswith("."))
+        folders[:] = sorted(name for name in shown if Path(folder, name).resolve() != skipped)
+        designs = (name for name in sorted(names) if name.lower().endswith(".toml"))
+        found += [Path(folder, n) for n in designs if n != "pyproject.toml" and n[0] != "."]
+    if not found:
+        raise CamsynthError(f"{path}: the folder holds no design file (*.toml).")
+    return found

@@ -1,0 +1,91 @@
+"""The commands that are not mechanisms. Each imports its work only when it runs."""
+
+import json as json_format
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from camsynth.cli import options
+from camsynth.cli.mechanism import given_flags, with_flags
+from camsynth.design.base import FORMATS
+from camsynth.design.inspection import InspectionSettings
+from camsynth.mechanisms import json_schema
+
+
+def build(
+    paths: Annotated[list[Path], typer.Argument(help="Design files, or folders of them.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Folder for the files; else each design's, or 'out'."),
+    ] = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="NAME,...", help=f"In place of each design's: {', '.join(FORMATS)}."),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Designs at a time; else one a core.")
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing; fail if the files are out of date.")
+    ] = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a JUnit report for CI.")
+    ] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Treat a warning as a failure.")] = False,
+    json: options.Json = False,
+    quiet: options.Quiet = False,
+    force: options.Force = False,
+) -> None:
+    """Build design files, on all cores.
+
+    Example: camsynth build profiles --out out --junit report.xml
+    """
+    from camsynth.batch.builds import Batch
+    from camsynth.cli import runs
+
+    batch = Batch(paths, out=out, formats=format, strict=strict, force=force, check=check)
+    raise typer.Exit(runs.many(batch, jobs, junit, runs.Voice(json, quiet)))
+
+
+def inspect(
+    design: Annotated[Path, typer.Argument(help="The design file.")],
+    file: Annotated[Path, typer.Argument(help="The measured points, or a DXF.")],
+    json: options.Json = False,
+    quiet: options.Quiet = False,
+    **flags: object,
+) -> None:
+    """Compare a measured cam with its design.
+
+    Example: camsynth inspect disc.toml measured.csv --probe-radius 1 --tolerance 0.02
+    """
+    from camsynth.cli import runs
+
+    settings = InspectionSettings.from_keys(given_flags(flags))
+    raise typer.Exit(runs.inspection(design, file, settings, runs.Voice(json, quiet)))
+
+
+def laws(json: options.Json = False) -> None:
+    """List the motion laws and their peak factors."""
+    from camsynth.cli.summary import show_laws
+    from camsynth.motion.factors import peak_factors
+    from camsynth.motion.laws import LAWS
+    from camsynth.result import tidy
+
+    peaks = ("peak_velocity", "peak_acceleration", "peak_jerk")
+    rows = [
+        tidy({"name": name, **dict(zip(peaks, peak_factors(name), strict=True)), "use": law.advice})
+        for name, law in LAWS.items()
+    ]
+    if json:
+        print(json_format.dumps(rows, indent=2))
+    else:
+        show_laws(rows)
+
+
+def schema() -> None:
+    """Print the JSON Schema of design files, for editors."""
+    print(json_format.dumps(json_schema(), indent=2))
+
+
+ALL = (build, with_flags(inspect, InspectionSettings.declared()), laws, schema)

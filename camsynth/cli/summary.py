@@ -1,0 +1,156 @@
+"""What the terminal shows. Users' text is never read as markup, and colour only repeats words."""
+
+from __future__ import annotations
+
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from camsynth import wording
+from camsynth.findings import Check, worst_of_each
+from camsynth.result import Result
+
+if TYPE_CHECKING:
+    from camsynth.batch.builds import Outcome
+    from camsynth.inspection import Inspection
+
+Summary = Mapping[str, Any]
+
+_COLOURS = {"pass": "green", "warn": "yellow"}
+_WITHHELD = "No machining file was written; any from an earlier run are untouched."
+
+
+@cache
+def console() -> Console:
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+def show_result(result: Result, summary: Summary, folder: Path) -> None:
+    design = result.design
+    _headline(design.name, result.status, wording.verdict(result))
+    _sections([("Design", wording.design_line(design)), *(("Note", n) for n in result.notes)])
+    _checks(result.checks)
+    files = [("Files", f"in {folder}: {', '.join(summary['files'])}")]
+    if not result.ok:
+        forced = "Written with --force: do not cut them unchecked."
+        files.append(("", forced if wording.is_machined(result) else _WITHHELD))
+    figures = wording.figures_line(result.figures, result.unit)
+    _sections([("Figures", figures), *wording.fit_and_proof(result), *files])
+
+
+def show_inspection(found: Inspection, summary: Summary, folder: Path) -> None:
+    _headline(summary["name"], summary["status"], f"{summary['contour']} against its design")
+    _sections([("Note", note) for note in summary["notes"]])
+    _checks(found.checks)
+    figures = wording.figures_line(found.figures, found.unit, hidden=())
+    _sections([("Figures", figures), ("Files", f"in {folder}: {', '.join(summary['files'])}")])
+
+
+def show_problems(summary: Summary, withheld: bool) -> None:
+    for line in wording.problems(summary):
+        print(f"{summary['name']}: {line}", file=sys.stderr)
+    if withheld:
+        print(f"{summary['name']}: {_WITHHELD}", file=sys.stderr)
+
+
+def show_outcome(outcome: Outcome, talks: bool) -> None:
+    if outcome.error:
+        print(f"Error: {outcome.error}", file=sys.stderr)
+    elif talks:
+        console().print(_status(outcome.verdict, 5) + f" {outcome.name}", soft_wrap=True)
+        for line in outcome.problems + [_WITHHELD] * outcome.withheld:
+            console().print(f"        {line}", soft_wrap=True)
+    elif outcome.exit_code:
+        for line in outcome.problems:
+            print(f"{outcome.name}: {line}", file=sys.stderr)
+
+
+def show_tally(verdicts: Counter[str]) -> None:
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(verdicts.items()))
+    console().print(f"{verdicts.total()} design{'s' * (verdicts.total() != 1)}: {counts}")
+
+
+def show_sweep(
+    keys: Sequence[str],
+    columns: Sequence[str],
+    rows: Iterable[Summary],
+    statuses: Counter[str],
+    folder: Path,
+    files: Sequence[str],
+) -> None:
+    """Plain columns, row by row: a table object would hold a long sweep in memory."""
+    widths = {key: max(len(key), 9) for key in keys}
+    widths |= dict.fromkeys(columns[: max((54 - sum(widths.values()) - len(keys)) // 13, 1)], 12)
+    titles = [textwrap.wrap(wording.title(key), width) for key, width in widths.items()]
+    for line in range(-max(map(len, titles)), 0):
+        cells = (title[line] if -line <= len(title) else "" for title in titles)
+        heading = " ".join(map(str.rjust, cells, widths.values()))
+        print(heading + ("  status" if line == -1 else ""))
+    for row in rows:
+        cells = (wording.number(row.get(key)).rjust(width) for key, width in widths.items())
+        print(f"{' '.join(cells)}  {row['status']} {row['problems'].partition(' ')[0]}".rstrip())
+    print()
+    show_tally(statuses)
+    _sections([("Files", f"in {folder}: {', '.join(files)}")])
+
+
+def show_laws(rows: Sequence[Summary]) -> None:
+    table = Table(box=None, pad_edge=False, padding=(0, 1))
+    table.add_column("Law", no_wrap=True)
+    for heading in ("Vel.", "Accel.", "Jerk"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("When to choose it")
+    for name, velocity, acceleration, jerk, use in (row.values() for row in rows):
+        factors = (velocity, ".4f"), (acceleration, ".4f"), (jerk, ".2f")
+        table.add_row(name, *("inf" if v is None else format(v, f) for v, f in factors), use)
+    console().print(table)
+    console().print("\nPeak factors of a rise of 1 over a span of 1, between dwells.")
+
+
+def _status(status: str, width: int = 4) -> Text:
+    word = status if status == "pass" else status.upper()
+    return Text.assemble((word.ljust(width), f"bold {_COLOURS.get(status, 'red')}"))
+
+
+def _headline(name: str, status: str, remark: str) -> None:
+    console().print(Text.assemble((name, "bold"), "  ", _status(status), f"  {remark}"))
+
+
+def _sections(sections: Iterable[tuple[str, str]]) -> None:
+    """Labelled paragraphs. Lines are broken here, so that none is padded or cut in mid-word."""
+    for label, text in sections:
+        lines = textwrap.wrap(text, max(console().width - 9, 30), break_on_hyphens=False)
+        for index, line in enumerate(lines):
+            head = Text(" " * 9) if index else _label(label)
+            console().print(head + line.replace(wording.TIE, " "), soft_wrap=True)
+
+
+def _label(label: str) -> Text:
+    if label in ("warn", "fail"):
+        return _status(label, 9)
+    return Text.assemble((label.ljust(9), "bold"))
+
+
+def _checks(checks: Sequence[Check]) -> None:
+    """One row a check, for its worst contour; then what is wrong, in words."""
+    table = Table(box=None, pad_edge=False, padding=(0, 1))
+    for heading in ("", "Check", "Worst", "Limit", "At", "On"):
+        table.add_column(heading, justify="right" if heading == "At" else "left")
+    worst = worst_of_each(checks)
+    for check in worst:
+        table.add_row(_status(check.status), check.name, *wording.check_cells(check))
+    console().print()
+    console().print(table)
+    console().print()
+    if faults := [check for check in worst if check.status != "pass"]:
+        faults.sort(key=lambda check: check.status != "fail")
+        _sections((check.status, wording.fault(check, checks)) for check in faults)
+        console().print()
