@@ -97,13 +97,13 @@ class _Master:
         )
 
     def _settled(self, points: Array, rotation: float, centre: complex) -> _Placement:
-        """Gauss-Newton with Cauchy weights, so that a worn patch does not pull the fit."""
+        """Gauss-Newton with Geman-McClure weights, so that a worn patch does not pull the fit."""
         for _ in range(_MOST_STEPS):
             placed = _Placement(0.0, rotation, centre).undone(points)
             deviation, normal, _ = self.measure(placed)
             # Metal left or lost evenly all round is a finding, and must not pull the fit either.
             uneven = deviation - np.median(deviation)
-            weight = 1 / np.hypot(1, uneven / (3.5 * np.median(np.abs(uneven)) + 1e-7))
+            weight = 1 / (1 + (uneven / (4 * np.median(np.abs(uneven)) + 1e-7)) ** 2)
             size = np.abs(placed).mean()
             slopes = [across(normal, placed) / size, normal.real, normal.imag, np.ones(len(placed))]
             step = np.linalg.lstsq(np.transpose(slopes * weight), uneven * weight, rcond=1e-5)[0]

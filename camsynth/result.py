@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from camsynth.design.base import FORMAT_VERSION, Design
@@ -41,6 +41,9 @@ class Result:
     checks: Sequence[Check]
     figures: Figures = field(default_factory=dict)
     notes: Sequence[str] = ()
+    _: KW_ONLY
+    # How a search came to the design. No file holds it, as the saved design must give the same.
+    search_report: Sequence[str] = ()
     _mechanism: Mechanism | None = field(default=None, repr=False)  # None if it cannot assemble
     _contours: Mapping[str, Contour] = field(default_factory=dict, repr=False)
     _forced: bool = field(default=False, repr=False)

@@ -27,7 +27,7 @@ def examine(design: Design) -> Result:
     survey = Survey(mechanism)
     checks = [linkage.assembly(survey), *mechanism.checks]
     if survey.out_of_reach is not None:
-        return Result(design, checks, figures, notes, mechanism)
+        return Result(design, checks, figures, notes, _mechanism=mechanism)
 
     figures |= motion.figures(survey) | linkage.figures(survey) | dict(mechanism.figures)
     found: dict[str, Contour] = {}
@@ -46,4 +46,4 @@ def examine(design: Design) -> Result:
         found = {name: s.contour() for name, s in surfaces.items() if s.cam.is_cut}
     checks += linkage.transmission(survey)
     checks += [] if mechanism.is_idealised else [motion.continuity(survey)]
-    return Result(design, checks, figures, notes, mechanism, found)
+    return Result(design, checks, figures, notes, _mechanism=mechanism, _contours=found)

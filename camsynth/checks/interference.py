@@ -29,8 +29,9 @@ class _Path:
     def self_crossing(self) -> float | None:
         if shapely.is_simple(self.line):
             return None
-        up_to_crossing = shapely.get_coordinates(shapely.node(self.line).geoms[0])
-        return self.angle_near(complex(*up_to_crossing[-1]))
+        sides = np.asarray(shapely.linestrings(pairs(np.c_[self.points[:-1], self.points[1:]])))
+        first, second = shapely.STRtree(sides).query(sides, predicate="intersects")
+        return shaft_degrees(self.theta[first[second > first + 1].min(initial=len(sides))])
 
     def angle_near(self, point: complex) -> float:
         return shaft_degrees(self.theta[np.abs(self.points - point).argmin()])

@@ -44,6 +44,8 @@ def one(design: Design, force: bool, voice: Voice) -> int:
     if voice.talks:
         show.show_result(result, summary, folder)
     else:
+        for line in result.search_report if voice.json else ():
+            print(f"{design.name}: {line}", file=sys.stderr)
         show.show_problems(summary, not result.ok and not force)
     if voice.json:
         print(json_text(summary), end="")

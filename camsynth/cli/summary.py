@@ -36,7 +36,9 @@ def console() -> Console:
 def show_result(result: Result, summary: Summary, folder: Path) -> None:
     design = result.design
     _headline(design.name, result.status, wording.verdict(result))
-    _sections([("Design", wording.design_line(design)), *(("Note", n) for n in result.notes)])
+    _sections([("Design", wording.design_line(design))])
+    _sections(("" if index else "Search", line) for index, line in enumerate(result.search_report))
+    _sections(("Note", note) for note in result.notes)
     _checks(result.checks)
     files = [("Files", f"in {folder}: {', '.join(summary['files'])}")]
     if not result.ok:

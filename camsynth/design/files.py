@@ -6,16 +6,18 @@ from typing import Any
 
 from camsynth.design.base import FORMAT_VERSION, Design
 from camsynth.errors import CamsynthError
-from camsynth.text import read_text
+from camsynth.text import decoded, read_bytes
 
 
 def read_keys(path: Path) -> dict[str, Any]:
     """A design file's keys, in the present format and without its version."""
-    text = read_text(path)
+    content = read_bytes(path)
     try:
-        keys = tomllib.loads(text)
+        keys = tomllib.loads(decoded(path, content, guess_code_page=True))
     except (tomllib.TOMLDecodeError, ValueError, RecursionError) as error:
         raise CamsynthError(f"{path}: not valid TOML: {error}.") from None
+    if not repr(keys).isascii():  # A guessed code page may garble a comment, but never a value.
+        decoded(path, content)
     version = keys.pop("format-version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
         raise CamsynthError(f"{path}: format-version must be a whole number from 1.")

@@ -39,9 +39,9 @@ class Overlay:
 
     def place_of(self, source: Array) -> Array:
         """About how many arcs along `chain` the curve is at its source parameter."""
-        if self.curve.repeat is not None:
-            source = source % (2 * np.pi)
-        place: Array = np.interp(source, self._sources, self._arcs) + self._lap
+        laps = 0 if self.curve.repeat is None else np.floor(source / (2 * np.pi))
+        place: Array = np.interp(source - 2 * np.pi * laps, self._sources, self._arcs)
+        place += (laps + 1) * self._lap
         return place
 
     def deviation(self) -> Peak:

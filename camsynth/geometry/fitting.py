@@ -1,6 +1,7 @@
 """Fitting arcs or lines to an exact curve, within a tolerance."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from camsynth.geometry.tolerances import (
     SAME_CURVATURE,
     SAME_DIRECTION,
     SAME_POINT,
+    SLIVER,
     STRAIGHT_RADIUS,
 )
 
@@ -37,7 +39,7 @@ def fit_arcs(curve: Curve, tolerance: float) -> Chain:
         detour = (chain.length.reshape(-1, 2).sum(axis=1) - 1.02 * walked) / 2
         return chain, np.maximum(errors.max(axis=1), detour)
 
-    return _merged(refine(curve, tolerance, biarcs, order=3))
+    return _merged(refine(without_slivers(curve), tolerance, biarcs, order=3))
 
 
 def fit_lines(curve: Curve, tolerance: float) -> Chain:
@@ -48,7 +50,24 @@ def fit_lines(curve: Curve, tolerance: float) -> Chain:
         chain = Chain(start, end, np.zeros(len(start)), curve.closed)
         return chain, chain.distance(probes.point, np.arange(len(start))[:, None]).max(axis=1)
 
-    return _merged(refine(curve, tolerance, chords, order=2))
+    return _merged(refine(without_slivers(curve), tolerance, chords, order=2))
+
+
+def without_slivers(curve: Curve) -> Curve:
+    """The curve with each very short piece joined to a neighbour, unless a corner parts them."""
+    if len(curve.knots) < 3:
+        return curve
+    grid = Grid.over(curve.knots, np.inf, fewest=2)
+    point, tangent, _, _ = curve.at(grid.samples)
+    lengths = np.abs(np.diff(point))[grid.steps].reshape(-1, 2).sum(axis=1)
+    corner = np.abs(tangent[grid.first[1:]] - tangent[grid.last[:-1]]) > SAME_DIRECTION
+    kept = np.ones(len(curve.knots), bool)
+    for piece in np.flatnonzero(lengths < SLIVER):
+        smooth = [
+            knot for knot in (piece + 1, piece) if 0 < knot < len(lengths) and not corner[knot - 1]
+        ]
+        kept[smooth[:1]] = False
+    return replace(curve, knots=curve.knots[kept])
 
 
 def refine(
@@ -91,7 +110,8 @@ def _biarcs(probes: Trace, tolerance: float, closed: bool) -> Chain:
     leave = np.angle(probes.tangent[:, 0] * chord.conjugate())
     arrive = np.angle(probes.tangent[:, -1] * chord.conjugate())
     # Only a cusp shrinks a step this far, and no tangent arc can follow one.
-    leave[np.abs(chord) < tolerance / 10] = arrive[np.abs(chord) < tolerance / 10] = 0
+    at_cusp = np.abs(chord) < min(tolerance / 10, 100 * SAME_POINT)
+    leave[at_cusp] = arrive[at_cusp] = 0
     kink = (leave - arrive) / 4
     joint = start + chord / 2 * (1 + 1j * np.tan(kink))
     starts, ends = np.stack([start, joint], 1).ravel(), np.stack([joint, end], 1).ravel()
@@ -104,7 +124,8 @@ def _merged(chain: Chain) -> Chain:
     """Joins neighbours that lie on one circle or line, and makes all share their end points."""
     chain = chain.taken(chain.length > SAME_POINT / 10)
     kink = np.abs(chain.start_tangent - np.roll(chain.end_tangent, 1))
-    same = np.abs(chain.curvature - np.roll(chain.curvature, 1)) < SAME_CURVATURE
+    change = np.abs(chain.curvature - np.roll(chain.curvature, 1))
+    same = (change < SAME_CURVATURE) & (change * chain.length**2 < SAME_POINT)
     same &= kink * np.maximum(chain.length, 1) < SAME_DIRECTION
     same[0] &= chain.closed
     if same.all():  # a whole circle needs two arcs

@@ -12,6 +12,7 @@ from camsynth.geometry.curve import Curve
 from camsynth.geometry.fitting import fit_arcs, fit_lines
 from camsynth.geometry.jet import Array, unit_vector
 from camsynth.geometry.spline import Spline, fit_spline
+from camsynth.geometry.tolerances import SAME_POINT
 
 _DECIMALS = 9
 _ANGLE_DECIMALS = 12  # a long radius magnifies an angle's rounding
@@ -40,6 +41,7 @@ class Arcs:
         turn = np.sign(chain.sweep)
         centre = np.zeros(len(chain), complex)
         centre[turn != 0] = chain.centre(np.flatnonzero(turn))
+        centre[np.abs(centre) < SAME_POINT] = 0  # a dwell is an arc about the shaft itself
         centre, start, end = rounded(centre / unit), chain.start / unit, chain.end / unit
         bearings = (np.degrees(np.angle(point - centre)) for point in (start, end))
         start_deg, end_deg = (rounded(rounded(b, _ANGLE_DECIMALS) % 360, 12) for b in bearings)

@@ -8,7 +8,7 @@ import numpy as np
 
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.curve import Curve, Trace
-from camsynth.geometry.fitting import refine
+from camsynth.geometry.fitting import refine, without_slivers
 from camsynth.geometry.grid import Grid
 from camsynth.geometry.jet import Array, along
 from camsynth.geometry.tolerances import SAME_CURVATURE, SAME_DIRECTION
@@ -44,6 +44,7 @@ class Spline:
 
 def fit_spline(curve: Curve, tolerance: float) -> Spline:
     """A spline whose curvature is continuous wherever the curve's is."""
+    curve = without_slivers(curve)
     before, after = curve.joints()
     rough = np.abs(after.tangent - before.tangent) > SAME_DIRECTION
     rough |= ~np.isclose(after.curvature, before.curvature, rtol=1e-5, atol=SAME_CURVATURE)

@@ -16,6 +16,8 @@ PEAK_SETTLED = 1e-5
 PEAK_TIE = 1e-8
 # A follower has landed on a contour once the gap is below this (mm).
 CONTACT_GAP = 1e-9
+# A smooth piece shorter than this gets no arcs of its own (mm).
+SLIVER = 0.05
 # An arc of greater radius is written as a line: controllers lose precision on it (mm).
 STRAIGHT_RADIUS = 1e5
 # The share of the user's tolerance that a fit may spend; the rest covers sampling and rounding.

@@ -16,7 +16,7 @@ from camsynth.kinematics.cams import RollerCam
 from camsynth.kinematics.followers import groove
 from camsynth.kinematics.guides import Drum, Slide
 from camsynth.kinematics.mechanism import Drive, Mechanism, Pose
-from camsynth.motion.language import parse_motion
+from camsynth.motion.language import SHORTEST_SPAN_DEG, parse_motion
 from camsynth.motion.piecewise import Piece, Piecewise
 from camsynth.motion.segments import Segment, compose
 from camsynth.units import LENGTH
@@ -53,6 +53,10 @@ class Channel(CamDesign):
         super()._validate()
         if self.degree % 2:
             raise CamsynthError(f"degree: a symmetric polynomial's is even, not {self.degree}.")
+        if math.degrees(self.width / self.radius) < 2 * SHORTEST_SPAN_DEG:
+            raise CamsynthError(
+                f"width: {self.width:g} mm is under {2 * SHORTEST_SPAN_DEG}° of the cylinder."
+            )
         if self.width + 2 * self._run_out > math.tau * self.radius:
             raise CamsynthError(
                 f"width: {self.width:g} mm and its level ends do not fit around a cylinder of "

@@ -25,7 +25,7 @@ from camsynth.kinematics.links import Crank, Point, Rod, Slider, column, turned
 from camsynth.kinematics.mechanism import Drive, Link, Mechanism, Part, Pose
 from camsynth.kinematics.sketches import seen
 from camsynth.mechanisms import handover
-from camsynth.motion.piecewise import Piece, Piecewise
+from camsynth.motion.piecewise import SLIVER, Piece, Piecewise
 from camsynth.units import ANGLE, LENGTH
 
 DEFAULT_MOTION = "rise 200 over 54; fall 200 over 54; dwell 252"
@@ -154,7 +154,7 @@ class Rapier(PlateDesign):
         arch = Piece(span, (0.0, self.rocker_coefficient * span, -self.rocker_coefficient))
         pieces = [Piece(start, (0.0,)), arch, Piece(math.tau - start - span, (0.0,))]
         return Sourced(
-            Piecewise([p for p in pieces if p.span > 1e-9], gain=0.0), given_at="follower"
+            Piecewise([p for p in pieces if p.span > SLIVER], gain=0.0), given_at="follower"
         )
 
     @cached_property

@@ -13,7 +13,7 @@ import numpy as np
 from camsynth.geometry.jet import Array, Jet, unit_vector
 from camsynth.geometry.tolerances import JOINT_NUDGE
 
-_SLIVER = 1e-9
+SLIVER = 1e-9  # a span this short is rounding, and no piece
 
 
 class Motion(Protocol):
@@ -62,8 +62,8 @@ class Piece:
 
     def split(self, x: float) -> tuple[list[Piece], list[Piece]]:
         """What lies before x and what lies after it. Either may be nothing."""
-        if not _SLIVER < x < self.span - _SLIVER:
-            return ([self], []) if x > _SLIVER else ([], [self])
+        if not SLIVER < x < self.span - SLIVER:
+            return ([self], []) if x > SLIVER else ([], [self])
         return [self.between(0.0, x, x)], [self.between(x, self.span, self.span - x)]
 
     def scaled(self, time: float, height: float, base: float = 0.0) -> Piece:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 
 from camsynth.motion.laws import LAWS, Shape, mirrored, skewed
-from camsynth.motion.piecewise import Piece, Piecewise
+from camsynth.motion.piecewise import SLIVER, Piece, Piecewise
 from camsynth.motion.polynomials import Stretch, meet
 
 # An end condition is named by its derivative and its side: v0 at the start, a1 at the end.
@@ -43,7 +43,9 @@ def compose(segments: Sequence[Segment], gain: float | None, start: float = 0.0)
         shapes.update(zip(stretches, ((p,) for p in meet([*stretches.values()])), strict=True))
     pieces, position = [], 0.0
     for index, segment in enumerate(segments):
-        pieces += [piece.scaled(1.0, 1.0, position) for piece in shapes[index] if piece.span > 0]
+        pieces += [
+            piece.scaled(1.0, 1.0, position) for piece in shapes[index] if piece.span > SLIVER
+        ]
         position += segment.height
     motion = Piecewise(pieces, gain, start)
     if all(segment.law != "polynomial" for segment in segments):  # no other law overshoots

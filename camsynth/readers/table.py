@@ -148,11 +148,9 @@ def _table(path: Path, sheet: Sheet) -> Table | None:
     ]
     if len(kept) > MOST_POINTS:
         raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
-    if long := next(
-        (i for i in kept if patterns[i][-1:] > places[-1:] and len(patterns[i]) > len(places)), None
-    ):
+    if long := [i for i in kept if len(patterns[i]) > len(places)]:
         raise CamsynthError(
-            f"{path}, line {rows[long].line}: it has {len(patterns[long])} numbers, and the other "
+            f"{path}, line {rows[long[0]].line}: it has {len(patterns[long[0]])} numbers, and the other "
             f"rows {len(places)}."
         )
 
@@ -174,17 +172,18 @@ def _extent(
 ) -> tuple[int, int]:
     """The first and last row. A damaged row at either end is kept in, so that it is reported."""
 
-    def is_damaged(index: int, fewest_cells: int) -> bool:
+    def is_damaged(index: int) -> bool:
         """It holds a number, and starts as a row does or not at all. A title starts with a word."""
         cells = rows[index].cells
         starts_as_row = _ROW_START.match("".join(cells[places[0] : places[0] + 1]))
-        return bool(patterns[index] and starts_as_row and sum(map(bool, cells)) >= fewest_cells)
+        counts_rows = index < first and "".join(cells).isdigit() and sum(map(bool, cells)) == 1
+        return bool(patterns[index] and starts_as_row and not counts_rows)
 
     first = patterns.index(places)
     last = len(patterns) - 1 - patterns[::-1].index(places)
-    while first > 0 and is_damaged(first - 1, 2):  # a lone number there is a count of the rows
+    while first > 0 and is_damaged(first - 1):
         first -= 1
-    while last + 1 < len(rows) and is_damaged(last + 1, 1):
+    while last + 1 < len(rows) and is_damaged(last + 1):
         last += 1
     return first, last
 

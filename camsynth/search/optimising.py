@@ -1,7 +1,7 @@
 """The best design within bounds: a seeded global search, then a local polish."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +16,14 @@ from camsynth.geometry.jet import Array
 from camsynth.result import Result
 from camsynth.search.trials import given_up, shortfall, trial, worst_of
 
+Ranges = dict[str, tuple[float, float]]
+
 _SEED = 2600
 _MEMBERS_PER_KEY = 8
 _GENERATIONS = 22
 _POLISHES_PER_KEY = 70
 _DIGITS = 6  # of a range; the saved number is then the very one that was checked
+_NO_LOSS = 1e-5
 _FAILED = 1e3  # above any score of a design that passes
 
 
@@ -35,8 +38,7 @@ def optimised(
     budget = len(ranges) * (_MEMBERS_PER_KEY * (_GENERATIONS + 1) + _POLISHES_PER_KEY)
     scores: dict[tuple[float, ...], float] = {}
 
-    def score(shares: Array) -> float:
-        values = tuple(map(rounded, ranges, low + np.clip(shares, 0, 1) * (high - low)))
+    def score_of(values: tuple[float, ...]) -> float:
         if values not in scores:
             result = trial(plain, dict(zip(ranges, values, strict=True)), judge)
             short = shortfall(_faults(result))
@@ -45,10 +47,8 @@ def optimised(
             progress(len(scores) / budget)
         return scores[values]
 
-    def rounded(key: str, value: float) -> float:
-        least, most = ranges[key]
-        decimals = 0 if isinstance(least, int) else _DIGITS - math.ceil(math.log10(most - least))
-        return min(max(round(float(value), decimals), least), most)
+    def score(shares: Array) -> float:
+        return score_of(_rounded(low + shares * (high - low), ranges, _DIGITS))
 
     unit_box = Bounds(np.zeros(len(ranges)), np.ones(len(ranges)))
     start = np.array([plain[key] if isinstance(plain[key], int | float) else 0 for key in ranges])
@@ -65,13 +65,39 @@ def optimised(
     options = {"maxfev": _POLISHES_PER_KEY * len(ranges), "xatol": 1e-7, "fatol": 1e-9}
     minimize(score, found.x, method="Nelder-Mead", bounds=unit_box, options=options)  # type: ignore[call-overload]
 
-    winner = dict(zip(ranges, min(scores, key=scores.__getitem__), strict=True))
-    after = judge(plain.changed(winner))
-    notes = [_line("Before", before, ranges, goal), _line("After", after, ranges, goal)]
-    after = replace(after, notes=[*after.notes, *notes])
+    after = judge(
+        plain.changed(dict(zip(ranges, _roundest(scores, score_of, ranges), strict=True)))
+    )
+    report = [_line("Before", before, ranges, goal), _line("After", after, ranges, goal)]
+    after = replace(after, search_report=[*report, *after.search_report])
     return (
         given_up(after, "design within the bounds", faults) if (faults := _faults(after)) else after
     )
+
+
+def _rounded(values: Iterable[float], ranges: Ranges, digits: int) -> tuple[float, ...]:
+    """Each value within its range, to some digits of that range."""
+
+    def one(value: float, least: float, most: float) -> float:
+        decimals = 0 if isinstance(least, int) else digits - math.ceil(math.log10(most - least))
+        return min(max(round(float(value), decimals), least), most)
+
+    return tuple(one(value, *ends) for value, ends in zip(values, ranges.values(), strict=True))
+
+
+def _roundest(
+    scores: dict[tuple[float, ...], float],
+    score_of: Callable[[tuple[float, ...]], float],
+    ranges: Ranges,
+) -> tuple[float, ...]:
+    """The winner, with each value as round as costs it nothing."""
+    best = min(scores, key=scores.__getitem__)
+    good_enough = scores[best] + _NO_LOSS
+    for index in range(len(best)):
+        rounder = (_rounded(best, ranges, digits)[index] for digits in range(2, _DIGITS))
+        tries = ((*best[:index], value, *best[index + 1 :]) for value in rounder)
+        best = next((values for values in tries if score_of(values) <= good_enough), best)
+    return best
 
 
 def _faults(result: Result) -> list[Check]:
@@ -113,7 +139,7 @@ def _refuse_unmeasurable(design: Design, result: Result, goal: str) -> None:
         raise CamsynthError(f"minimize: this design's {goal} is unbounded at any size.")
 
 
-def _line(when: str, result: Result, keys: dict[str, tuple[float, float]], goal: str) -> str:
+def _line(when: str, result: Result, keys: Ranges, goal: str) -> str:
     values = ", ".join(
         f"{key} {result.design[key]:.10g}" for key in keys if result.design[key] is not None
     )

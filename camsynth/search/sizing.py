@@ -39,15 +39,14 @@ def sized(design: Design) -> Result:
         radius = _least_radius(design.changed({"offset": offset}))
 
     result = examine(design.changed({"base-radius": radius, "offset": offset}))
-    notes = [f"An offset of {offset:g} mm balances rise and fall."] * balances
+    report = [f"An offset of {offset:g} mm balances rise and fall."] * balances
     if sizes and (faults := _faults(result)):
         return given_up(result, "base radius", faults)
     if sizes:
         smaller = _faults(trial(result.design, {"base-radius": radius - 10 * _STEP}))
         decides = smaller[0].name if smaller and radius > 2 * SIZE.least else "no limit"
-        notes.append(f"The least base radius is {radius:.4f} mm; {decides} decides it.")
-        result = replace(result, figures={**result.figures, "deciding_limit": decides})
-    return replace(result, notes=[*result.notes, *notes])
+        report.append(f"The least base radius is {radius:.4f} mm; {decides} decides it.")
+    return replace(result, search_report=report)
 
 
 def _faults(result: Result) -> list[Check]:

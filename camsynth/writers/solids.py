@@ -68,7 +68,7 @@ def solids(result: Result) -> dict[str, Solid]:
     made = {c.cam.name: _prism(_wire_of(design, c), 0, thickness) for c in contours}
     if contours[0].cam.faces:
         rim = np.abs(contours[1].surface.at(contours[1].surface.grid().samples).point).max()
-        rim = math.ceil(rim + design.roller_radius)
+        rim = math.ceil(round(rim + design.roller_radius, 6))
         groove = _cut(made["outer"], made["inner"])
         made[""] = _cut(_cylinder(rim, -thickness / 2, thickness), groove)
         made["outer"] = _cut(_cylinder(rim, 0, thickness), made["outer"])

@@ -1,0 +1,75 @@
+import json
+import os
+import shutil
+from pathlib import Path
+from typing import NamedTuple
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from camsynth.cli import main
+from camsynth.cli.summary import console
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    console.cache_clear()
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command line in this process. The first argument is split at its spaces."""
+
+    def run(words, *more):
+        with pytest.raises(SystemExit) as stopped:
+            main([*words.split(), *map(str, more)])
+        return Run(stopped.value.code, *capfd.readouterr())
+
+    return run
+
+
+def missing(what):
+    """CI installs every outside program, so there a missing one is a failure."""
+    (pytest.fail if os.environ.get("CAMSYNTH_REQUIRE_TOOLS") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture
+def program():
+    return lambda name: shutil.which(name) or missing(name)
+
+
+@pytest.fixture
+def real_file():
+    """Other people's files, which the project does not hold."""
+
+    def find(name):
+        path = Path(os.environ.get("CAMSYNTH_INPUTS", ROOT.parent / "shared" / "inputs"), name)
+        return path if path.exists() else pytest.skip(f"needs {name}; see docs/validation.md")
+
+    return find

@@ -1,0 +1,234 @@
+import csv
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from oracles import ROOT
+
+
+def designs(**texts):
+    Path("designs").mkdir(exist_ok=True)
+    for name, text in texts.items():
+        Path(f"designs/{name}.toml").write_text(f'mechanism = "disc"\npoints = 90\n{text}')
+
+
+def contents(folder="out"):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_one_bad_design_stops_no_other_and_the_exit_code_is_the_worst(cli):
+    designs(a="offset = 99", b="bogus = 1", c="", d="law = 'cosine'")
+    run = cli("build designs --junit reports/junit.xml --json")
+    assert run.code == 2
+    assert [summary["status"] for summary in run.json] == ["fail", "fail", "pass", "warn"]
+    assert {name for name in contents() if name.endswith("-cam.dxf")} == {"c-cam.dxf", "d-cam.dxf"}
+    suite = ElementTree.parse("reports/junit.xml").find("testsuite")
+    assert [suite.get(count) for count in ("tests", "failures", "errors")] == ["4", "1", "1"]
+    assert "misses the cam" in suite.find("testcase[@name='a']/failure").get("message")
+    assert cli("build designs/a.toml designs/c.toml").code == 1
+    assert cli("build designs/d.toml").code == 0
+    assert cli("build designs/d.toml --strict").code == 1
+
+
+def test_the_bytes_do_not_depend_on_workers_or_hash_seeds():
+    designs(a="bore = 9", b="closure = 'groove'\ncurve = 'spline'", c="format = 'dxf,svg,html'")
+    for jobs in "12":
+        command = [
+            sys.executable,
+            "-m",
+            "camsynth",
+            "build",
+            "designs",
+            "--jobs",
+            jobs,
+            "--out",
+            jobs,
+        ]
+        run = subprocess.run(
+            command, env=os.environ | {"PYTHONHASHSEED": jobs}, capture_output=True, text=True
+        )
+        assert run.stdout == "pass  a\npass  b\npass  c\n3 designs: 3 pass\n"
+    assert contents("1") == contents("2")
+
+
+def test_workers_that_start_afresh_as_on_windows_build_the_same(cli):
+    script = "import multiprocessing as m, camsynth.cli as c; m.set_start_method('spawn'); c.main()"
+    chosen = [str(ROOT / "profiles" / f"{name}.toml") for name in ("rapier", "sley-cam")]
+    subprocess.run(
+        [sys.executable, "-c", script, "build", *chosen, "--jobs", "2", "--out", "spawned"],
+        check=True,
+    )
+    cli("build --jobs 1", *chosen)
+    assert contents() == contents("spawned")
+
+
+def test_two_designs_with_one_name_are_refused_before_anything_is_written(cli):
+    designs(a="", b="", c="name = 'B'")
+    run = cli("build designs")
+    assert run.code == 2 and "b.toml" in run.err and "c.toml" in run.err
+    assert not Path("out").exists()
+
+
+def test_two_names_that_share_a_file_are_caught(cli):
+    designs(a="closure = 'conjugate'", b="name = 'a-counter'")
+    run = cli("build designs")
+    assert run.code == 2 and "a-counter-cam.dxf is also a file of 'a'" in run.err
+
+
+def test_a_folder_s_own_output_is_not_taken_for_designs(cli):
+    designs(a="")
+    assert [cli("build .").out for _ in range(2)] == ["pass  a\n1 design: 1 pass\n"] * 2
+    Path("empty").mkdir()
+    assert "no design file" in cli("build empty").err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+def test_ctrl_c_stops_the_batch_and_leaves_only_whole_runs():
+    designs(**{f"cam{index}": "" for index in range(400)})
+    command = [sys.executable, "-m", "camsynth", "build", "designs", "--jobs", "2"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        while not list(Path().glob("out/*.json")) and process.poll() is None:
+            time.sleep(0.01)
+        os.killpg(process.pid, signal.SIGINT)
+        errors = process.communicate()[1]
+    assert (process.returncode, errors) == (130, b"")
+    finished = len(list(Path("out").glob("*.json")))
+    assert 0 < finished < 400 and len(contents()) == 6 * finished
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_progress_bar():
+    import pty
+
+    designs(a="", b="")
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    subprocess.run(
+        [sys.executable, "-m", "camsynth", "build", "designs"],
+        stdout=theirs,
+        env=environment,
+        check=True,
+    )
+    assert b"Building" in os.read(ours, 65536)
+
+
+def nudge_last_digits(path):
+    text = Path(path).read_text()
+    nudged = re.sub(r"(\.\d{5,})[1-7]\b", r"\g<1>8", text)
+    assert nudged != text
+    Path(path).write_text(nudged, newline="\r\n")
+
+
+@pytest.mark.parametrize("curve", ["arcs", "spline", "points"])
+def test_check_forgives_last_digits_and_writes_nothing(cli, curve):
+    designs(a=f"curve = '{curve}'\nbore = 10")
+    cli("build designs")
+    for name in ("a-cam.csv", "a-motion.csv", "a-cam.dxf", "a-layout.dxf", "a.json"):
+        nudge_last_digits(f"out/{name}")
+    before = contents()
+    assert cli("build designs --check").code == 0
+    assert contents() == before
+
+
+@pytest.mark.parametrize(
+    ("change", "stale"),
+    [
+        ("base-radius = 40.003", "a-cam.dxf"),
+        ("bore = 12", "a-cam.dxf"),
+        ("rpm = 101", "a-motion.csv"),
+        ("format = 'dxf,csv,xyz'", "a-cam.xyz is missing"),
+    ],
+)
+def test_check_fails_when_the_design_has_moved_on(cli, change, stale):
+    designs(a="")
+    cli("build designs")
+    designs(a=change)
+    before, run = contents(), cli("build designs --check")
+    assert run.code == 1 and stale in run.out
+    assert contents() == before
+
+
+@pytest.mark.parametrize("name", ["a-cam.dxf", "a-layout.dxf", "a-cam.csv", "a.json", "a.toml"])
+def test_check_fails_on_a_file_that_was_cut_short(cli, name):
+    designs(a="")
+    cli("build designs")
+    Path("out", name).write_bytes(contents()[name][: len(contents()[name]) // 2])
+    run = cli("build designs --check")
+    assert run.code == 1 and name in run.out
+
+
+def test_the_published_sweep(cli):
+    run = cli("modulator --sweep alpha=30:60:1")
+    assert (run.code, list(contents())) == (0, ["modulator-sweep.csv"])
+    found = {float(row["alpha"]): row for row in rows("out/modulator-sweep.csv")}
+    assert list(found) == list(range(30, 61))
+    assert (found[35]["status"], found[47]["status"]) == ("fail", "warn")
+    assert float(found[47]["max_pressure_angle_deg"]) == pytest.approx(69.166, abs=5e-4)
+    assert "69.166" in run.out and max(map(len, run.out.splitlines())) <= 80
+    assert cli("modulator --sweep alpha=30:60:10 --strict").code == 1
+
+
+def test_a_grid_of_ranges_lists_and_units(cli):
+    run = cli(
+        "disc --sweep offset=0.3:0.1:0.1 --sweep law=cycloid,harmonic --sweep base-radius=2in,45 --json"
+    )
+    swept = [
+        tuple(summary["design"][key] for key in ("offset", "law", "base-radius"))
+        for summary in run.json
+    ]
+    assert swept == [
+        (o, law, r) for o in (0.3, 0.2, 0.1) for law in ("cycloid", "cosine") for r in (50.8, 45)
+    ]
+    assert run.json[0]["contours"]["cam"]["segments"] is None
+
+
+def test_a_long_sweep_on_workers_keeps_its_order(cli):
+    assert cli("picking --sweep rpm=50:449:1 --quiet").code == 0
+    assert list(table_column("out/picking-sweep.csv", "rpm")) == list(range(50, 450))
+
+
+def table_column(path, name):
+    return (float(row[name]) for row in rows(path))
+
+
+def test_values_that_do_not_go_together_are_a_failed_row(cli):
+    assert cli("modulator --sweep dwells=2,12").code == 0
+    assert "no time to move" in rows("out/modulator-sweep.csv")[1]["message"]
+
+
+def test_text_in_a_sweep_stays_text_in_a_spreadsheet(cli):
+    cli("disc --sweep offset=-1,1 --sweep", "name==1+1,@sum")
+    found = rows("out/disc-sweep.csv")
+    assert [row["name"] for row in found[:2]] == ["'=1+1", "'@sum"]
+    assert found[0]["offset"] == "-1.000000"
+
+
+@pytest.mark.parametrize(
+    ("axes", "message"),
+    [
+        ("alpah=1:2:1", "Did you mean 'alpha'"),
+        ("alpha", "KEY=FROM:TO:STEP"),
+        ("alpha=1:2", "FROM:TO:STEP"),
+        ("alpha=1:2:0", "step of 0"),
+        ("alpha=-5:5:1", "at least"),
+        ("alpha=1:100:1e-30", "100,000"),
+        ("alpha=1:100:0.1 --sweep arm=1:200:1", "100,000"),
+        ("alpha=1,2 --sweep alpha=3", "twice"),
+    ],
+)
+def test_a_bad_sweep_is_refused_at_once(cli, axes, message):
+    run = cli(f"modulator --sweep {axes}")
+    assert run.code == 2 and message in run.err

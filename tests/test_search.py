@@ -1,0 +1,148 @@
+import re
+from pathlib import Path
+
+import pytest
+from oracles import UNEQUAL, check, failures, saved, table
+
+import camsynth
+from camsynth import Barrel, Channel, Disc, Modulator, Sley, build
+
+BOUNDS = ("alpha=30:60", "arm=150:500", "output-crank=250:400")
+
+
+def test_the_least_base_radius_of_the_default():
+    result = build(Disc(base_radius="auto"))
+    assert result.design.base_radius == pytest.approx(14.2901, abs=1.1e-4)
+    assert "pressure-angle decides" in result.search_report[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "decides"),
+    [
+        ({"offset": 6}, "pressure-angle"),
+        ({"offset": -6, "rotation": "cw", "closure": "groove"}, "pressure-angle"),
+        (
+            {"follower": "knife", "offset": -4, "closure": "conjugate", "max-pressure-angle": 20},
+            "pressure-angle",
+        ),
+        ({"follower": "flat", "min-radius": 8, "closure": "conjugate"}, "curvature"),
+        (
+            {"follower": "swing-roller", "closure": "conjugate", "max-pressure-angle": 24},
+            "pressure-angle",
+        ),
+        ({"follower": "swing-flat"}, "undercut"),
+        ({"bore": 70}, "interference"),
+        ({"load": 2000, "thickness": 10, "max-contact-stress": 960}, "contact-stress"),
+    ],
+)
+def test_a_sized_cam_passes_and_a_smaller_one_does_not(keys, decides):
+    result = build(Disc.from_keys({"motion": UNEQUAL, "base-radius": "auto", **keys}))
+    smaller = build(result.design.changed({"base-radius": result.design.base_radius - 0.01}))
+    assert result.status == "pass" and f"{decides} decides" in result.search_report[0]
+    assert decides in {c.name for c in smaller.checks if c.status != "pass"}
+
+
+@pytest.mark.parametrize(("rotation", "sign"), [("ccw", 1), ("cw", -1)])
+def test_the_automatic_offset_balances_rise_and_fall(rotation, sign):
+    design = Disc(motion=UNEQUAL, offset="auto", base_radius="auto", rotation=rotation)
+    result = saved(design)
+    angles = table("disc-cam.csv")["pressure_angle_deg"]
+    assert (angles[:1000].max(), angles[1400:].max()) == pytest.approx((30, 30), abs=0.01)
+    assert result.design.offset * sign > 1
+    assert result.design.base_radius < build(design.changed({"offset": 0})).design.base_radius
+
+
+def test_no_size_that_passes_is_a_failure():
+    assert "search" in failures(
+        build(Disc(follower="swing-roller", base_radius="auto", max_pressure_angle=5))
+    )
+
+
+def test_the_default_modulator_is_brought_under_thirty_degrees(cli):
+    run = cli(
+        "modulator --minimize pressure-angle",
+        *(word for bound in BOUNDS for word in ("--vary", bound)),
+    )
+    assert run.code == 0 and "Before: alpha 47" in run.out and "After: alpha 60" in run.out
+    assert "vary" not in Path("out/modulator.toml").read_text()
+    assert check(build(camsynth.load("out/modulator.toml")), "pressure-angle").value <= 29.9
+
+
+def test_a_search_is_seeded_and_holds_the_user_s_limits():
+    design = Disc(vary=["base-radius=5:60"], minimize="size", max_pressure_angle=30)
+    first, second = build(design), build(design)
+    assert first.summary() == second.summary()
+    assert first.design.base_radius == pytest.approx(14.2901, abs=1e-3) and first.ok
+
+
+@pytest.mark.parametrize(
+    ("design", "key", "best"),
+    [
+        (Modulator(vary=["dwell=10:60"], minimize="acceleration"), "dwell", 10),
+        (Sley(vary=["crank=50:80"], minimize="acceleration"), "crank", 50),
+        (
+            Disc(vary=["thickness=5:20"], minimize="contact-stress", load=500, thickness=10),
+            "thickness",
+            20,
+        ),
+        (Modulator(vary=["dwells=1:4"], minimize="acceleration"), "dwells", 2),
+    ],
+)
+def test_each_goal(design, key, best):
+    assert build(design).design[key] == pytest.approx(best, abs=1e-3)
+
+
+def test_if_nothing_passes_the_nearest_design_is_given(cli):
+    run = cli("modulator --vary alpha=40:50 --max-pressure-angle 30 --json")
+    assert run.code == 1 and run.json["design"]["alpha"] == 50
+    assert "it breaks pressure-angle" in run.json["checks"][-1]["message"]
+    assert not Path("out/modulator-cam.dxf").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("disc --minimize size", "--vary"),
+        ("disc --vary law=1:2", "not a number"),
+        ("disc --vary offset=1", "FROM:TO"),
+        ("sley --vary crank=1:9", "without a cam"),
+        ("disc --vary arm=1:9 --minimize contact-stress", "--thickness"),
+    ],
+)
+def test_a_bad_search_is_refused(cli, words, message):
+    run = cli(words)
+    assert run.code == 2 and message in run.err
+
+
+@pytest.mark.parametrize(
+    ("design", "name"),
+    [
+        (Modulator(), "pressure-angle"),
+        (Modulator(), "transmission-angle"),
+        (Modulator(alpha=30), "pressure-angle"),
+        (Modulator(dwells=1), "assembly"),
+        (Modulator(roller_radius=200), "undercut"),
+        (Disc(base_radius=10), "pressure-angle"),
+        (Disc(law="parabolic"), "continuity"),
+        (Disc(bore=90), "interference"),
+        (Disc(load=2000, thickness=10, max_contact_stress=900), "contact-stress"),
+        (Barrel(radius=30), "pressure-angle"),
+        (Channel(width=20), "pressure-angle"),
+    ],
+)
+def test_a_hint_names_a_change_that_does_what_it_says(design, name):
+    faulty = next(c for c in build(design).checks if c.name == name and c.status != "pass")
+    key, value, effect = re.match(r"--(\S+) (\S+) (clears|eases)", faulty.hint).groups()
+    after = [
+        c
+        for c in build(design.changed({key: value})).checks
+        if c.name == name and c.contour == faulty.contour
+    ]
+    assert after[0].status == "pass" if effect == "clears" else after[0].margin > faulty.margin
+
+
+def test_the_optimal_channel_beats_the_cosine():
+    cosine, optimal = build(Channel()), build(Channel(law="optimal"))
+    assert optimal.status == "pass"
+    assert optimal.figures["peak_slope_deg"] <= cosine.figures["peak_slope_deg"]
+    assert optimal.figures["peak_acceleration"] < 0.94 * cosine.figures["peak_acceleration"]
