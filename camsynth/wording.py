@@ -66,6 +66,7 @@ def name_and_unit(key: str, output_unit: str = "") -> tuple[str, str]:
 
 def title(key: str) -> str:
     name, unit = name_and_unit(key)
+    unit = "SI" if key in _PEAK_UNITS else unit
     return f"{name} ({unit})" if unit else name
 
 

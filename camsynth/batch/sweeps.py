@@ -28,6 +28,7 @@ _WORTH_WORKERS = 300
 _UNFITTED = ("segments", "deviation_mm", "motion_error")
 # What the terminal shows of a sweep: the first of these that the mechanism has.
 _HEADLINE = (
+    *("residual_vibration_mm", "residual_vibration_deg"),
     *("heald_rest_deg", "handover_speed_m_s", "peak_contact_stress_mpa"),
     *("max_pressure_angle_deg", "min_convex_radius_mm", "launch_speed_m_s", "peak_torque_n_m"),
     *("peak_power_w", "swing_deg", "back_centre_deg", "peak_acceleration", "peak_velocity"),

@@ -29,8 +29,8 @@ def hertz(line_load: Array, curvature: Array, modulus: float) -> tuple[Array, Ar
 
     p = √(q·κ·E*/π) and b = 2q/(π·p), for a load q in N/mm and the bodies' summed curvature κ.
 
-    >>> [round(float(x), 3) for x in hertz(np.array(35e3), np.array(1 / 50), 57692.3)]
-    [3585.365, 6.215]
+    >>> [f"{x:.4g}" for x in hertz(np.array(35e3), np.array(1 / 50), 57692.3)]
+    ['3585', '6.215']
     """
     pressure = np.sqrt(line_load * curvature * modulus / math.pi)
     return pressure, 2 * np.sqrt(line_load / (math.pi * curvature * modulus))

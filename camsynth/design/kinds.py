@@ -36,7 +36,7 @@ class Kind(ABC):
         """The value as it is typed after its flag."""
         if isinstance(value, tuple):
             return ("," if self.words == 1 else " ").join(map(self.show, value))
-        return f"{value:.10g}" if isinstance(value, float) else " ".join(str(value).split())
+        return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True)
@@ -185,6 +185,16 @@ class Text(Kind):
 
     def schema(self) -> dict[str, Any]:
         return {"type": "string"}
+
+
+class Segments(Text):
+    """A motion, whose text may run over several lines and hold comments."""
+
+    def show(self, value: str) -> str:
+        clauses = (
+            part for line in value.splitlines() for part in line.partition("#")[0].split(";")
+        )
+        return "; ".join(" ".join(clause.split()) for clause in clauses if clause.strip())
 
 
 class Name(Text):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from camsynth.design.base import SOURCES
 from camsynth.design.cam import CamDesign
-from camsynth.design.kinds import SIZE, File, Number, Numbers, Text
+from camsynth.design.kinds import SIZE, File, Number, Numbers, Segments
 from camsynth.design.parameters import parameter
 from camsynth.design.reading import ReadsFiles
 from camsynth.errors import CamsynthError
@@ -17,7 +17,7 @@ class GivenMotion(CamDesign, ReadsFiles):
     """A design whose output's motion may be given as a text or as a table."""
 
     motion: str | None = parameter(
-        None, Text(), "Segments, as in 'rise 20 over 120 cycloid; dwell 60; ...'.", "Motion"
+        None, Segments(), "Segments, as in 'rise 20 over 120 cycloid; dwell 60; ...'.", "Motion"
     )
     lift_table: Path | None = parameter(None, File(), "A table of angle and position.", "Motion")
     cycle: float = parameter(

@@ -8,7 +8,7 @@ import numpy as np
 
 from camsynth.design.base import Design
 from camsynth.design.cam import CamDesign
-from camsynth.design.kinds import SIZE, Number, Text
+from camsynth.design.kinds import SIZE, Number, Segments
 from camsynth.design.parameters import inherited, parameter
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
@@ -38,7 +38,10 @@ class Channel(CamDesign):
     width: float = parameter(26.9, SIZE, "Length of the rise and fall along the circumference.")
     height: float = parameter(12.5, SIZE, "Stroke of the needle.")
     motion: str | None = parameter(
-        None, Text(), "Segments in place of --law and --height; the width counts as 360.", "Motion"
+        None,
+        Segments(),
+        "Segments in place of --law and --height; the width counts as 360.",
+        "Motion",
     )
     degree: int = parameter(
         2, Number(least=2, most=16, whole=True), "Even degree of the law polynomial.", "Motion"

@@ -15,10 +15,9 @@ from camsynth.findings import Check, worst_of_each
 from camsynth.geometry.grid import Grid
 from camsynth.geometry.jet import Array
 from camsynth.kinematics.mechanism import Mechanism, Pose
-from camsynth.pictures.style import SERIES, STATUS_COLOURS, styled
+from camsynth.pictures.style import BACKING, SERIES, STATUS_COLOURS, styled
 from camsynth.result import Result
 
-_BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
 _RADIUS_DECADES = 1.6  # shown above the tightest bend; beyond that a flank is as good as straight
 
 
@@ -82,9 +81,7 @@ def _diagrams(result: Result, mechanism: Mechanism, pose: Pose) -> Iterator[Diag
     if stages := mechanism.drive.stages:
         joints = [joint.value for joint in pose.joints]
         angles = {
-            stage.name + f" {n + 1}" * (len(stages) > 1): np.degrees(
-                stage.transmission(theta, *joints[n : n + 2])
-            )
+            f"{n + 1}: {stage.name}": np.degrees(stage.transmission(theta, *joints[n : n + 2]))
             for n, stage in enumerate(stages)
         }
         yield Diagram("Transmission angle (deg)", angles, ["transmission-angle"])
@@ -125,8 +122,7 @@ def _plot(axes: Axes, angle: Array, diagram: Diagram) -> None:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
     elif len(diagram.series) > 1:
-        axes.margins(y=0.25)
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.3 * max(axes.get_ylim()[1], 1))  # room for the legend
         axes.legend(loc="upper right", ncols=2, columnspacing=1, handlelength=1.2, borderaxespad=0)
 
 
@@ -148,7 +144,7 @@ def _mark(axes: Axes, check: Check) -> None:
             "xycoords": ("axes fraction", "data"),
             "textcoords": "offset points",
         }
-        style: dict[str, Any] = {"color": STATUS_COLOURS["fail"], "size": 8, "bbox": _BACKING}
+        style: dict[str, Any] = {"color": STATUS_COLOURS["fail"], "size": 8, "bbox": BACKING}
         axes.annotate(f"limit {check.limit:g}", (0, check.limit), (3, 3), **place, **style)
     if check.value is not None and check.at_deg is not None:
         spot = check.at_deg, max(check.value, low)

@@ -210,7 +210,9 @@ def _links(parts: Sequence[Part], size: float | None = None) -> Iterator[Shape]:
         else:
             yield Disc(first, joint, _FIXED if kind == "pivot" else _JOINT)
         if label:
-            yield Label(first + joint * (2.4 + 2.4j), label, Ink(DARK))
+            yield Label(
+                first + joint * (2.8 + 0.8j if kind != "slider" else 2.4 + 2.4j), label, Ink(DARK)
+            )
 
 
 def _sampled(curve: Curve) -> Array:

@@ -13,7 +13,7 @@ from camsynth.findings import worst_of_each
 from camsynth.geometry.jet import pairs
 from camsynth.pictures.diagrams import draw_diagrams
 from camsynth.pictures.scene import Disc, Label, Line, Profile, View, scene
-from camsynth.pictures.style import GREY, STATUS_COLOURS, styled
+from camsynth.pictures.style import BACKING, GREY, STATUS_COLOURS, styled
 from camsynth.result import Result
 
 _WIDTH, _BODY, _LINE = 14.0, 8.0, 0.19  # inches
@@ -78,7 +78,9 @@ def draw_view(axes: Axes, view: View) -> None:
         pen = {"linewidth": ink.width, "linestyle": "--" if ink.dashed else "-"}
         paint = {"edgecolor": ink.colour, "facecolor": ink.fill or "none", **pen}
         if isinstance(shape, Label):
-            axes.text(shape.place[0].real, shape.place[0].imag, shape.text, color=ink.colour)
+            axes.text(
+                shape.place[0].real, shape.place[0].imag, shape.text, color=ink.colour, bbox=BACKING
+            )
         elif isinstance(shape, Disc):
             axes.add_patch(Circle(pairs(shape.centre)[0], shape.radius, **paint))
         elif isinstance(shape, Line | Profile):

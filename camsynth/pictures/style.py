@@ -12,6 +12,7 @@ from matplotlib.rcsetup import cycler
 SERIES = ("#1f62a8", "#d9730d", "#2a9d8f", "#7b5ea7", "#8c6d31", "#d45087")
 STATUS_COLOURS = {"pass": "#1b7a3d", "warn": "#9a6400", "fail": "#b3261e"}
 DARK, GREY = "#333333", "#8a8a8a"
+BACKING = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.5}  # behind a label
 
 _SETTINGS: dict[Any, Any] = {
     "axes.grid": True,

@@ -150,8 +150,8 @@ def _table(path: Path, sheet: Sheet) -> Table | None:
         raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
     if long := [i for i in kept if len(patterns[i]) > len(places)]:
         raise CamsynthError(
-            f"{path}, line {rows[long[0]].line}: it has {len(patterns[long[0]])} numbers, and the other "
-            f"rows {len(places)}."
+            f"{path}, line {rows[long[0]].line}: it has {len(patterns[long[0]])} numbers, and "
+            f"the other rows {len(places)}."
         )
 
     headings = _headings(above, places, len(rows[first].cells))

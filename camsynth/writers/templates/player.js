@@ -20,7 +20,8 @@ function add(svg, shape, size) {
   };
   if (shape.text) {
     element.textContent = shape.text;
-    set(element, { fill: shape.colour, "font-size": size / 38 });
+    set(element, { fill: shape.colour, "font-size": size / 44 });
+    set(element, { stroke: "white", "stroke-width": size / 250, "paint-order": "stroke" });
     return (frame) => place([shape.place[frame]], { x: shape.place[frame][0], y: shape.place[frame][1] });
   }
   set(element, {
