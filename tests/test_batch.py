@@ -183,7 +183,8 @@ def test_the_published_sweep(cli):
 
 def test_a_grid_of_ranges_lists_and_units(cli):
     run = cli(
-        "disc --sweep offset=0.3:0.1:0.1 --sweep law=cycloid,harmonic --sweep base-radius=2in,45 --json"
+        "disc --sweep offset=0.3:0.1:0.1 --sweep law=cycloid,harmonic "
+        "--sweep base-radius=2in,45 --json"
     )
     swept = [
         tuple(summary["design"][key] for key in ("offset", "law", "base-radius"))

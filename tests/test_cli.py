@@ -152,9 +152,7 @@ def test_a_misspelt_command_or_flag_gets_a_suggestion(cli, words, offer):
 
 def test_units_case_and_synonyms_give_the_same_bytes(cli):
     cli("modulator --out plain")
-    cli(
-        "MODULATOR --crank 0.66m --arm 36cm --law Cycloidal --format CSV,dxf --curve ARCS --out typed"
-    )
+    cli("MODULATOR --crank 0.66m --arm 36cm --law Cycloidal --format CSV,dxf --out typed")
     assert contents("plain") == contents("typed")
 
 

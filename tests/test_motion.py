@@ -64,7 +64,7 @@ def test_every_joint_inside_a_law_is_continuous(law, skewed):
 @pytest.mark.parametrize("law", LAWS)
 def test_each_derivative_integrates_to_the_one_before(law):
     moving = motion(f"rise 7 over 100 {law}; dwell 20; fall 7 over 90 {law}; dwell")
-    for start, end in zip(moving.knots, moving.knots[1:], strict=False):  # noqa: RUF007
+    for start, end in zip(moving.knots, moving.knots[1:], strict=False):
         theta = np.linspace(start + 1e-9, end - 1e-9, 4001)
         terms = moving(theta).terms
         for order in (1, 2, 3):
@@ -82,7 +82,8 @@ def test_the_inflection_moves_the_peak_of_velocity_in_a_rise_and_in_a_fall():
 
 def test_a_polynomial_meets_what_is_given_at_both_ends():
     moving = motion(
-        "rise 9 over 90 polynomial v0=0.01 a0=0.002 j0=0.0001 v1=0.1 a1=-0.001 j1=0; fall 9 over 270"
+        "rise 9 over 90 polynomial v0=0.01 a0=0.002 j0=0.0001 v1=0.1 a1=-0.001 j1=0; "
+        "fall 9 over 270"
     )
     assert at(moving, 1e-7) == pytest.approx([0, 0.01, 0.002, 0.0001], abs=1e-8)
     assert at(moving, 90 - 1e-7) == pytest.approx([9, 0.1, -0.001, 0], abs=2e-8)
@@ -126,7 +127,8 @@ def test_the_optimal_law_keeps_its_limits_and_nears_the_parabola_without_them():
     degrees = np.linspace(0, 100, 4001)
     for velocity, jerk, least, most in ((1.8, 60, 4, 5.8), (2, 10000, 4, 4.25)):
         moving = motion(
-            f"rise 1 over 100 optimal max-velocity {velocity} max-jerk {jerk}; fall 1 over 100; dwell"
+            f"rise 1 over 100 optimal max-velocity {velocity} max-jerk {jerk}; "
+            "fall 1 over 100; dwell"
         )
         peaks = np.abs(at(moving, degrees[1:-1])).max(axis=1) * 100.0 ** np.arange(4)
         assert peaks[1] <= velocity + 1e-7
