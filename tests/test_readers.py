@@ -123,6 +123,9 @@ def test_shuffled_points_are_sorted_and_a_second_lap_is_dropped_with_a_note():
         ("12.5,abc", "'abc' is not a number"),
         ("12.5,", "missing"),
         ("1,nan", "'nan'"),
+        ("n/a,2", "'n/a'"),
+        ("#DIV/0!,2", "'#DIV/0!'"),
+        ("ca. 1.5,2", "'ca. 1.5'"),
         ("1,2,3", "3 numbers"),
     ],
 )
@@ -240,7 +243,9 @@ def test_a_drawing_s_unit_and_form_of_file():
     assert area(read(drawing(egg, units=1))) == pytest.approx(EGG_AREA * 25.4**2, rel=1e-6)
     assert area(read(drawing(egg, fmt="bin"))) == pytest.approx(EGG_AREA, abs=0.01)
     assert area(read(drawing(egg, units=0, version="R12"))) == pytest.approx(EGG_AREA, abs=0.01)
-    Path("wide.dxf").write_text(Path("cam.dxf").read_text(), encoding="utf-16", newline="\r\n")
+    Path("wide.dxf").write_text(
+        Path("cam.dxf").read_text().replace("\n", " \n"), encoding="utf-16", newline="\r\n"
+    )
     assert area(read("wide.dxf")) == pytest.approx(EGG_AREA, abs=0.01)
     with pytest.raises(CamsynthError, match="--file-unit"):
         read(drawing(egg, units=6))

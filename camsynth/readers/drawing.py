@@ -70,7 +70,8 @@ def read_edges(path: Path, content: bytes) -> Drawing:
 def _document(path: Path, content: bytes) -> Document:
     if content.startswith(b"AutoCAD Binary DXF"):
         return Document.load(binary_tags_loader(content))
-    text = decoded(path, content, guess_code_page=True).strip() + "\n"
+    text = decoded(path, content, guess_code_page=True).strip()
+    text = "".join(f"{line.rstrip()}\n" for line in text.split("\n"))
     if "SECTION" not in text:
         raise CamsynthError(f"{path}: this is not a DXF.")
     return recover.read(io.BytesIO(text.encode()))[0]

@@ -28,7 +28,8 @@ _UNIT_WORDS = {
     },
 }
 _WORD = re.compile(r"[°º]|[^\W_°º]+")
-_ROW_START = re.compile(r"[-+]?\.?\d|nan$|$", re.IGNORECASE)
+# The first cell of a row, however damaged: a number, one after a word, a blank, or a mark for none.
+_ROW_START = re.compile(r"[-+]?\.?\d|.*\d[.,]\d+$|$|#|(nan|n/?a|null|none|-+|\?)$", re.IGNORECASE)
 _FLAT = 0.01  # of the spread of y
 _STATED_UNIT = re.compile(r"\bunits?\b\W*(\w+)", re.IGNORECASE)
 ANGLE_WORDS = ("input", "angle", "theta", "θ", "phi", "φ", "winkel", "crank", "ca", "cad")
@@ -164,6 +165,10 @@ def _table(path: Path, sheet: Sheet) -> Table | None:
     notes = [
         f"Text from line {row.line} on is not part of the table." for row in rows[last + 1 :][:1]
     ]
+    if first and patterns[first - 1] and len(rows[first - 1].cells) == len(rows[first].cells):
+        notes.insert(
+            0, f"Line {rows[first - 1].line} is taken as a title, though it holds a number."
+        )
     return Table(path, columns, [rows[i] for i in kept], unit, notes)
 
 
