@@ -291,3 +291,13 @@ def test_rubbish_gets_a_message(content, name):
     Path(name).write_bytes(content)
     with pytest.raises(CamsynthError, match=name):
         read(name)
+
+
+def test_the_stated_limits():
+    Path("long.csv").write_text("1,2\n" * 1_002_000)
+    with pytest.raises(CamsynthError, match="1,000,000 rows"):
+        read("long.csv")
+    with Path("big.csv").open("wb") as file:
+        file.truncate(100_000_001)
+    with pytest.raises(CamsynthError, match="100 MB"):
+        read("big.csv")

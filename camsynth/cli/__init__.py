@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         words[0] = words[0].lower()
     try:
         _application(words[0] if words else "")(words, prog_name="camsynth")
-    except CamsynthError as error:
+    except (CamsynthError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     finally:

@@ -39,7 +39,7 @@ def maxima(
     """
     sampled = measure(grid.samples) if sampled is None else sampled
     values = _table(sampled)
-    size = np.abs(values.max(axis=1)) + 1e-12
+    size = np.abs(values.max(axis=1)) + 1e-5  # so that rounding about zero is a tie
     row, low, high, height = _summits(values, size, grid, summits)
     place = low.copy()
     active = np.arange(len(row))

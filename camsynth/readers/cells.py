@@ -5,9 +5,11 @@ import io
 import math
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from camsynth.design.base import MOST_POINTS
 from camsynth.errors import CamsynthError
 from camsynth.text import decoded, read_bytes
 from camsynth.units import DEGREES_PER, MILLIMETRES_PER, split_unit
@@ -17,6 +19,7 @@ _COMMENT = re.compile(r"#(?![A-Z/]+[!?0]|N/A)|//|^\s*[%!]")  # but #N/A is a spr
 _BRACKETED = re.compile(r"[(\[{]+\s*([-+.\d−].*?)[)\]}]+[,;]?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _SAMPLED_LINES = 300
+_MOST_HEADER_LINES = 1000
 _SPACES = None  # as a delimiter
 
 
@@ -39,11 +42,17 @@ def read_sheets(path: Path) -> list[Sheet]:
     text = decoded(path, content, guess_code_page=True)
     if "\0" in text:
         raise CamsynthError(f"{path}: this is not a table, a workbook or a DXF.")
-    lines = list(_lines(text))
+    lines = list(islice(_lines(text), MOST_POINTS + _MOST_HEADER_LINES + 1))
+    refuse_too_long(path, len(lines) - _MOST_HEADER_LINES)
     data = [text for _, text, is_comment in lines if not is_comment]
     delimiter, decimal = _dialect(data[:: max(len(data) // _SAMPLED_LINES, 1)])
     rows = [Row(line, _split(text, delimiter), is_comment) for line, text, is_comment in lines]
     return [Sheet("", rows, decimal)]
+
+
+def refuse_too_long(path: Path, rows: int) -> None:
+    if rows > MOST_POINTS:
+        raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
 
 
 def number(cell: str, decimal: str) -> tuple[float, str] | None:

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from camsynth.design.base import MOST_POINTS
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
-from camsynth.readers.cells import Row, Sheet, number, read_sheets
+from camsynth.readers.cells import Row, Sheet, number, read_sheets, refuse_too_long
 from camsynth.units import DEGREES_PER, MILLIMETRES_PER
 
 _UNIT_WORDS = {
@@ -131,8 +130,7 @@ def read_table(path: Path) -> Table:
 
 def _table(path: Path, sheet: Sheet) -> Table | None:
     rows = [row for row in sheet.rows if not row.is_comment]
-    if len(rows) > MOST_POINTS + 100:
-        raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
+    refuse_too_long(path, sum(bool(_ROW_START.match(row.cells[0])) for row in rows))
     parsed = [[number(cell, sheet.decimal) if cell else None for cell in row.cells] for row in rows]
     patterns = [tuple(i for i, cell in enumerate(cells) if cell) for cells in parsed]
     common = Counter(pattern for pattern in patterns if len(pattern) > 1).most_common(1)
@@ -147,8 +145,6 @@ def _table(path: Path, sheet: Sheet) -> Table | None:
         for i in range(first, last + 1)
         if patterns[i] or all(rows[i].cells != r.cells for r in above)
     ]
-    if len(kept) > MOST_POINTS:
-        raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
     if long := [i for i in kept if len(patterns[i]) > len(places)]:
         raise CamsynthError(
             f"{path}, line {rows[long[0]].line}: it has {len(patterns[long[0]])} numbers, and "
