@@ -149,7 +149,10 @@ def inspect(design: Design, path: Path, settings: InspectionSettings) -> Inspect
     if settings.centre is not None:  # a known shaft centre shows eccentricity as deviation
         placement = placement._replace(centre=complex(*settings.centre) * shape.unit)
 
-    placed = placement.undone(shape.points)
+    # Every point is judged, also those that make no part of the contour.
+    placed = placement.undone(
+        np.append(shape.points, [] if shape.set_aside is None else shape.set_aside)
+    )
     deviation, normals, theta = master.measure(placed)
     curve = cleaned(shape, settings.noise, tolerance=0.0, fate="kept in the deviation")
     checks = [_deviation_check(master.contour.cam.name, theta, deviation, settings.tolerance)]
@@ -196,9 +199,9 @@ def _candidates(result: Result, part: str | None) -> list[Contour]:
         )
     if part is None:
         return list(contours.values())
-    if part.lower() not in contours:
+    if part not in contours:
         raise CamsynthError(f"part: the design has no '{part}'. {suggestion(part, contours)}")
-    return [contours[part.lower()]]
+    return [contours[part]]
 
 
 def _motion_error(
@@ -212,7 +215,7 @@ def _motion_error(
     """What the output does wrong when the follower rides the part, less the probe's noise."""
     cam, points = master.contour.cam, placement.undone(curve.points)
     points = points - settings.probe_radius * master.measure(points)[1]
-    lift = follower_motion(replace(curve, points=points), cam).motion(theta).value
+    lift = follower_motion(replace(curve, points=points, measured=None), cam).motion(theta).value
     error: Array = drive.output_for(theta, lift) - drive.pose(theta, 0).output.value
     return error * drive.quantity.to_unit
 

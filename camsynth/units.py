@@ -4,7 +4,15 @@ import math
 import re
 from dataclasses import dataclass
 
-MILLIMETRES_PER = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "µm": 0.001, "in": 25.4}
+MILLIMETRES_PER = {
+    "mm": 1.0,
+    "cm": 10.0,
+    "m": 1000.0,
+    "um": 0.001,
+    "µm": 0.001,
+    "in": 25.4,
+    "thou": 0.0254,
+}
 DEGREES_PER = {"deg": 1.0, "°": 1.0, "rad": 180 / math.pi}
 RADIANS_PER_SECOND_PER_RPM = math.tau / 60
 

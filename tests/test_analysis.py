@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from oracles import (
@@ -262,3 +264,65 @@ def test_inspection_tells_which_contour_it_was_given(cli, words, part):
         abs(run.json["figures"]["rotation_deg"]) < 1e-3
         and run.json["figures"]["motion_error"] < 0.002
     )
+
+
+def test_inspection_judges_a_second_lap_too(cli):
+    cli("disc --out .")
+    assert (
+        cli("inspect disc.toml", measured(np.append(surface(720), surface(720) * 1.002))).code == 1
+    )
+
+
+@pytest.mark.parametrize(("count", "noise"), [(3600, 0.03), (7200, 0.05)])
+def test_a_dense_rough_scan_leaves_no_ripple(count, noise):
+    _, rows = motion_of(Disc(contour=measured(surface(count), noise)))
+    acceleration = second_derivative(default_lift, DEGREES)
+    assert np.abs(rows["transfer2"] - acceleration).max() < 0.15 * acceleration.max()
+
+
+def test_two_microns_of_noise_on_the_modulator():
+    saved(Modulator(points=1440))
+    cam = table("modulator-cam.csv")
+    _, rows = motion_of(Modulator(contour=measured(cam["x_mm"] + 1j * cam["y_mm"], 0.002)))
+    acceleration = np.radians(second_derivative(modulator_output, DEGREES))
+    assert np.abs(rows["transfer2"] - acceleration).max() < 0.15 * acceleration.max()
+
+
+@pytest.mark.parametrize("apart", [1, 4])
+def test_strays_close_together_do_not_hide_each_other(apart):
+    points = surface(1440)
+    points[[300, 300 + apart]] *= 1.002
+    named = warnings(build(Disc(contour=measured(points, 0.002))))
+    assert re.findall(r"line (\d+)", named) == ["301", str(301 + apart)]
+
+
+@pytest.mark.parametrize(
+    ("design", "part", "other"),
+    [
+        (Disc(closure="groove", motion=UNEQUAL, base_radius=45), "outer", "inner"),
+        (
+            Disc(closure="conjugate", follower="swing-roller", counter_base_radius=45),
+            "counter-cam",
+            "cam",
+        ),
+        (Disc(closure="conjugate", follower="flat", motion=UNEQUAL), "counter-cam", "cam"),
+        (Modulator(), "counter-cam", "cam"),
+    ],
+)
+def test_either_contour_of_a_pair_yields_the_other(design, part, other):
+    saved(design)
+    given = design.changed({"motion": None, "contour": f"{design.name}-{part}.csv"})
+    motion_of(given.changed({"part": part}))
+    assert table(f"found-{other}.csv")["x_mm"] == pytest.approx(
+        table(f"{design.name}-{other}.csv")["x_mm"], abs=0.001
+    )
+    assert any(
+        "--part" in note
+        for note in build(given.changed({"contour": f"{design.name}-{other}.csv"})).notes
+    )
+
+
+def test_a_heart_cam_s_law():
+    heart = "rise 20 over 180 linear; fall 20 over 180 linear"
+    saved(Disc(follower="knife", motion=heart))
+    assert build(Disc(follower="knife", contour="disc-cam.dxf")).figures["fitted_motion"] == heart

@@ -20,8 +20,8 @@ RADII = np.round(40 + 6 * np.cos(np.radians(ANGLES)) + np.sin(np.radians(2 * ANG
 POINTS = np.round(RADII * np.exp(1j * np.radians(ANGLES)), 4)
 
 
-def read(path, unit=None, centre=None, outline=None):
-    return read_shape(Path(path), Reading(unit, centre, outline, None)).centred(centre)
+def read(path, unit=None, centre=None, outline=None, columns=None):
+    return read_shape(Path(path), Reading(unit, columns, None, centre, outline)).centred(centre)
 
 
 def listed(row, head="", tail="", end="\n", encoding="utf-8", comma=False):
@@ -140,7 +140,7 @@ def test_a_damaged_row_is_named_wherever_it_is(line, row, message):
 @pytest.mark.parametrize(
     ("form", "settings", "message"),
     [
-        ({"row": "{x},{y},{r},{a}"}, {}, "cannot tell which of 4 columns"),
+        ({"row": "{x},{y},{r},{a}"}, {}, "cannot tell which columns.*--columns"),
         ({"row": "{x},{y}", "head": "x_mm,y_mm\n"}, {"unit": "in"}, "--file-unit says in"),
         ({"row": "{a},{y}"}, {}, "--lift-table"),
         ({"row": "{x}"}, {}, "no table"),
@@ -157,8 +157,10 @@ def test_a_tiny_cam_or_lift_with_no_unit_earns_a_warning():
     assert "--file-unit" in read(listed("{xi},{yi}")).warnings[0]
     assert not read("cam.txt", unit="in").warnings
     np.savetxt("lift.txt", np.column_stack([ANGLES, 0.009 * np.sin(np.radians(ANGLES / 2))]))
-    assert "lift of 0.009 mm" in read_lifts(Path("lift.txt"), None, 360, LENGTH).warnings[0]
-    assert read_lifts(Path("lift.txt"), "m", 360, LENGTH).positions.max() == pytest.approx(9)
+    assert "lift of 0.009 mm" in read_lifts(Path("lift.txt"), Reading(), 360, LENGTH).warnings[0]
+    assert read_lifts(Path("lift.txt"), Reading("m"), 360, LENGTH).positions.max() == pytest.approx(
+        9
+    )
 
 
 EGG_AREA = np.pi * 30**2 / 2 + 20 * 60 + np.pi * 30**2 / 2
@@ -301,3 +303,70 @@ def test_the_stated_limits():
         file.truncate(100_000_001)
     with pytest.raises(CamsynthError, match="100 MB"):
         read("big.csv")
+
+
+@pytest.mark.parametrize("wild", [0, POINTS[20].conjugate(), POINTS[20] * 10])
+def test_a_mistyped_point_is_named_and_set_aside(wild):
+    fine = 40 * np.exp(1j * np.radians(np.arange(360)))
+    np.savetxt("cam.txt", xy(np.insert(fine, 100, wild)))
+    shape = read("cam.txt")
+    assert shape.points == pytest.approx(fine) and "line 101" in shape.warnings[0]
+
+
+def test_two_flanks_scanned_from_one_start_are_put_in_order():
+    np.savetxt("cam.txt", xy(np.append(POINTS[:36], POINTS[:35:-1])))
+    assert shapely.Polygon(xy(read("cam.txt").points)).area == pytest.approx(
+        shapely.Polygon(xy(POINTS)).area
+    )
+
+
+def test_columns_that_could_each_be_the_one_are_never_guessed_between():
+    listed("{n},{xi},{yi},{x},{y}", "Point,X nominal,Y nominal,X actual,Y actual\n")
+    with pytest.raises(CamsynthError, match=r"2 \(X nominal\), 4 \(X actual\).*--columns"):
+        read("cam.txt")
+    assert read("cam.txt", columns=(4, 5)).points == pytest.approx(POINTS)
+    with pytest.raises(CamsynthError, match="--columns"):
+        read_lifts(
+            Path(listed("{a},{r},{x}", "angle,exhaust lift,intake lift\n")), Reading(), 360, LENGTH
+        )
+
+
+def test_what_a_header_says_is_heeded_or_warned_of():
+    assert read(listed("{x},7,{y}", "X,Y,Z\n")).points == pytest.approx(POINTS)
+    assert np.abs(read(listed("{a},{r}", "angle,diameter\n")).points) == pytest.approx(RADII / 2)
+    assert np.abs(read(listed("{a},{r}", "angle,r (thou)\n")).points) == pytest.approx(
+        RADII * 0.0254
+    )
+    for unit in ("1/100 mm", "counts"):
+        assert "not understood" in read(listed("{a},{r}", f"angle,r ({unit})\n")).warnings[0]
+
+
+def test_a_dowel_is_not_taken_for_the_bore_in_silence():
+    def holed(space, bore):
+        egg(space)
+        space.add_circle((25, 0), 3)
+        space.add_lwpolyline(xy(bore), close=True) if bore is not None else space.add_circle(
+            (3, 2), 9
+        )
+
+    with pytest.raises(CamsynthError, match="dowel"):
+        read(
+            drawing(lambda space: holed(space, 10 * np.exp(1j * np.radians(np.arange(0, 360, 60)))))
+        )
+    assert "none of the holes" in read(drawing(lambda space: holed(space, None))).warnings[0]
+
+
+def test_a_blank_is_offered_and_a_stepped_border_passed_over():
+    with pytest.raises(CamsynthError, match="2 outlines"):
+        read(drawing(lambda space: (egg(space), space.add_circle((0, 0), 150))))
+    border = [(-99, -99), (60, -99), (60, -70), (99, -70), (99, 99), (-99, 99)]
+    shape = read(drawing(lambda space: (egg(space), space.add_lwpolyline(border, close=True))))
+    assert area(shape) == pytest.approx(EGG_AREA, abs=0.01)
+
+
+def test_a_gap_beside_a_construction_line_and_a_closed_spline_by_fit_points():
+    shape = read(drawing(lambda space: (egg(space, gap=0.02), space.add_line((0, 0), (20, 30)))))
+    assert area(shape) == pytest.approx(EGG_AREA, abs=0.01)
+    round_ = xy(30 * np.exp(1j * np.radians(ANGLES)))
+    shape = read(drawing(lambda space: setattr(space.add_spline(round_), "closed", True)))
+    assert area(shape) == pytest.approx(np.pi * 900, abs=0.01)

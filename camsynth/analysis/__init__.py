@@ -80,6 +80,8 @@ class GivenCurve:
     is_pitch: bool
     slack: float  # mm within which the points are meaningful; zero if they are exact
     remarks: Remarks
+    measured: Array | None = None  # the points that it was smoothed from, if they were noisy
+    noise: float = 0.0  # of each of those, in mm
 
 
 def output_motion(design: GivenMotion, quantity: Quantity, gain: float = 0.0) -> Sourced:
@@ -91,7 +93,16 @@ def output_motion(design: GivenMotion, quantity: Quantity, gain: float = 0.0) ->
     return tabled_motion(design.lift_table, design.reading, design.cycle, quantity, gain)
 
 
-def given_curve(design: GivenCam) -> GivenCurve:
+def given_curve(design: GivenCam, parts: Sequence[str]) -> GivenCurve:
+    """The curve that a design gives for one of a mechanism's `parts`."""
+    curve = _read_curve(design)
+    if len(parts) == 1 or design.part or design.ellipse:
+        return curve
+    note = f"The file is taken to hold '{parts[0]}'. If it holds '{parts[1]}', give --part."
+    return replace(curve, remarks=curve.remarks + Remarks.of([note]))
+
+
+def _read_curve(design: GivenCam) -> GivenCurve:
     if design.ellipse is not None:
         angle = np.arange(_ELLIPSE_POINTS) * (2 * np.pi / _ELLIPSE_POINTS)
         points = design.ellipse[0] * np.cos(angle) + 1j * design.ellipse[1] * np.sin(angle)

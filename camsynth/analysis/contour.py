@@ -11,7 +11,7 @@ from camsynth.analysis import GivenCurve, Remarks, flaws
 from camsynth.analysis.smoothing import SPANS, Smoother
 from camsynth.design.reading import Reading
 from camsynth.geometry.chain import Chain
-from camsynth.geometry.jet import Array, pairs
+from camsynth.geometry.jet import Array, along, pairs
 from camsynth.readers import Shape, read_shape
 from camsynth.text import remembered
 
@@ -19,6 +19,8 @@ _DENSE = 10 * SPANS  # points around a clean curve
 _MOST_FITTED = 3600
 _SHARP_TURN = math.radians(4)
 _POLYGON_TURN = math.radians(25)  # no drawing flattens a curve this coarsely
+_STEADY_CHORD = 150  # times the noise: half a chord whose direction the noise hardly moves
+_NOISY = 1e-4  # mm; less is rounding
 _LONG_GAP = 0.05  # of the perimeter
 
 
@@ -56,6 +58,7 @@ def cleaned(
         )
         remarks += Remarks.of(warnings=[warning])
 
+    steps = _steps_along(fitted, seen.noise / math.sqrt(averaged))
     walked, length = np.cumsum(steps) - steps, float(steps.sum())
     corners = walked[_corners(fitted, seen.noise / math.sqrt(averaged))].tolist()
     given = None if noise is None else noise / math.sqrt(averaged)
@@ -72,7 +75,7 @@ def cleaned(
         residual_rms_mm=float(np.sqrt(np.mean(residual**2))),
         residual_max_mm=float(residual.max()),
     )
-    return GivenCurve(dense, False, 0.0, remarks)
+    return GivenCurve(dense, False, 0.0, remarks, fitted if found > _NOISY else None, found)
 
 
 def _scatter(points: Array) -> flaws.Scatter:
@@ -90,6 +93,14 @@ def _thinned(points: Array, noise: float) -> tuple[Array, int]:
     # A mean lies inside a bend, by a twenty-fourth of the second difference.
     means -= (np.roll(means, 1) - 2 * means + np.roll(means, -1)) * (1 - 1 / group**2) / 24
     return (means, group) if noise > 1e-5 and group > 1 else (points[starts], 1)
+
+
+def _steps_along(points: Array, noise: float) -> Array:
+    """Each step's advance along the curve. Its own length would count the noise across it too."""
+    steps = np.roll(points, -1) - points
+    reach = min(int(_STEADY_CHORD * noise / np.median(np.abs(steps))), len(points) // 100)
+    chords = np.roll(points, -1 - reach) - np.roll(points, reach)
+    return along(steps, chords / np.abs(chords))
 
 
 def _straights_filled(vertices: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ _STRAY_SIGMAS = 6
 _LEAST_STRAY = 0.003  # mm or degrees
 _NORMAL_MEDIAN = 0.6745  # of |x|, for a unit normal x
 _MOST_NAMED = 5
+_ON_SEAM = 1e-5  # rad
+_MOST_RETRIED = 100
 
 
 class Scatter(NamedTuple):
@@ -47,9 +50,25 @@ def scatter(dx: Array, dy: Array) -> Scatter:
     telling = sigmas[np.abs(dy).max(axis=1) > 0]  # an exact dwell says nothing of the noise
     noise = float(np.median(telling)) / _NORMAL_MEDIAN if len(telling) else 0.0
     stray = (sigmas > _STRAY_SIGMAS * noise) & (sigmas > 5 * disagreement)
+    masked = np.flatnonzero(
+        (sigmas > _STRAY_SIGMAS * noise) & ~stray & (np.abs(miss) > _LEAST_STRAY)
+    )
+    for point in masked[np.argsort(-sigmas[masked])[:_MOST_RETRIED]]:
+        miss[point], spread = _without_two(powers[point], dy[point])
+        is_off = abs(miss[point]) > max(2 * _STRAY_SIGMAS * noise, 20 * spread)
+        stray[point] = is_off and spread < 3 * noise + 1e-4
     # Beside a gap in the data, the neighbours lie all on one side and prove nothing.
     stray &= np.abs(dx[:, np.abs(_NEIGHBOURS) == 2]).max(axis=1) < 0.8 * reach[:, 0]
     return Scatter(noise, np.flatnonzero(stray & (np.abs(miss) > _LEAST_STRAY)), miss)
+
+
+def _without_two(powers: Array, dy: Array) -> tuple[float, float]:
+    """A point's miss, and its neighbours' spread, with the two worst of them set aside."""
+    kept = np.array(list(combinations(range(len(dy)), len(dy) - 2)))
+    coefficients = np.linalg.pinv(powers[kept]) @ dy[kept][..., None]
+    spreads = np.linalg.norm((powers[kept] @ coefficients)[..., 0] - dy[kept], axis=1) / 2
+    best = spreads.argmin()
+    return float(-coefficients[best, 0, 0]), float(spreads[best])
 
 
 def stray_warnings(found: Scatter, places: Sequence[str], unit: str, fate: str) -> list[str]:
@@ -73,4 +92,6 @@ def corners(theta: Array, y: Array, least_jump: float | Array, gain: float = 0.0
     sharp = (rate > 6 * usual) & (jump > least_jump)
     sharp &= (jump > np.roll(jump, 1)) & (jump >= np.roll(jump, -1))
     share = (slope - after)[sharp] / (before - after)[sharp]
-    return sorted(((theta[sharp] + np.clip(share, 0, 1) * width[sharp]) % math.tau).tolist())
+    found = (theta[sharp] + np.clip(share, 0, 1) * width[sharp]) % math.tau
+    found[np.minimum(found, math.tau - found) < _ON_SEAM] = 0.0
+    return sorted(found.tolist())

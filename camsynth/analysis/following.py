@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
+from scipy.spatial import KDTree
 
 from camsynth.analysis import GivenCurve, Remarks, Sourced, flaws
 from camsynth.analysis.smoothing import SPANS, Smoother, SplineMotion
 from camsynth.errors import InfeasibleError
 from camsynth.findings import shaft_degrees
-from camsynth.geometry.jet import Array, across, along, unit_vector
+from camsynth.geometry.jet import Array, across, along, pairs, unit_vector
 from camsynth.kinematics.cams import Cam, FlatCam, RollerCam
 
 _CORNER = math.radians(1)
@@ -41,9 +42,13 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
     reach = float(np.abs(rider.guide.travel(np.array([rider.tip])))[0])  # mm per unit of lift
     _refuse_jam(theta, lift * reach / size)
     corners = flaws.corners(theta, lift, least_jump=0.01 * size / reach)
-    smoother = Smoother(theta, lift, math.tau, corners)
-    stiffness = _stiffness(smoother, theta, lift, curve.slack / reach, _EXACT / reach)
-    blur = max(curve.slack, curve.remarks.figures.get("noise_mm", 0.0)) / reach
+    if curve.measured is not None and not corners and len(touched) == len(points):
+        smoother = _of_measured(curve.measured, points, normals, rider, reach)
+        stiffness = smoother.likeliest(curve.noise / reach)[0]
+    else:
+        smoother = Smoother(theta, lift, math.tau, corners)
+        stiffness = _stiffness(smoother, theta, lift, curve.slack / reach, _EXACT / reach)
+    blur = max(curve.slack, curve.noise) / reach
     motion = SplineMotion(smoother.fit(stiffness), corners, blur=blur)
 
     warnings = _bridges(points, touched, theta)
@@ -55,6 +60,8 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
             f"{change.max():.3f} mm at the follower."
         )
         motion = eased
+    if np.ptp(lift) * reach < _LEAST_HOLLOW:
+        warnings.append("The given curve is a circle about the centre, and moves nothing.")
     remarks = curve.remarks + Remarks.of(warnings=warnings)
     if curve.slack:
         residual = np.abs(motion.spline(theta) - lift) * reach
@@ -63,6 +70,21 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
             residual_max_mm=float(residual.max()),
         )
     return Sourced(motion, "follower", remarks)
+
+
+def _of_measured(
+    measured: Array, points: Array, normals: Array, cam: Cam, reach: float
+) -> Smoother:
+    """Smooths the lift at the measured points themselves, taking only normals from the clean curve.
+
+    A contour crowds its detail where the contact moves slowly, so evenly along the contour is the
+    wrong way to smooth the motion.
+    """
+    normals = normals[KDTree(pairs(points)).query(pairs(measured))[1]]
+    theta, lift = cam.touching(measured, normals)
+    travel = cam.guide.travel(cam.body.place(measured, theta))
+    normals = cam.body.place(normals, theta)
+    return Smoother(theta, lift, math.tau, weights=np.abs(along(travel, normals)) / reach)
 
 
 def _with_normals(points: Array, cam: Cam) -> tuple[Array, Array]:

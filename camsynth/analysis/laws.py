@@ -20,6 +20,7 @@ _SAMPLES = 1440
 _MOVING = 0.03  # of the peak velocity
 _LEAST_MOVE = 0.02  # of the greatest
 _MOST_MOVES = 12
+_OVERLAP = 0.25  # degrees by which a move may run past the middle of a pause
 _WORST_FIT = 0.1  # of the stroke
 _CANDIDATES = [name for name, law in LAWS.items() if law.shape is not None]
 _ANGLE_STEPS = (5, 1, 0.5, 0.1, 0.01)
@@ -110,7 +111,11 @@ def _best_move(angle: Array, position: Array, guess: tuple[float, float]) -> _Mo
             missed: Array = made - position
             return missed
 
-        found = least_squares(misses, [*guess, position[0], position[-1]], max_nfev=60)
+        # Unbounded, a straight line could start anywhere along itself.
+        first, last = angle[0] - _OVERLAP, angle[-1] + _OVERLAP
+        bounds = [first, first, -np.inf, -np.inf], [last, last, np.inf, np.inf]
+        start = [*np.clip(guess, angle[0], angle[-1]), position[0], position[-1]]
+        found = least_squares(misses, start, bounds=bounds, max_nfev=60)
         return float(found.cost), _Move(law, *found.x.tolist())
 
     return min(map(fitted, _CANDIDATES))[1]

@@ -61,7 +61,7 @@ class _Rows:
 def tabled_motion(
     path: Path, reading: Reading, cycle: float, quantity: Quantity, gain: float
 ) -> Sourced:
-    table, unit = read_lifts(path, reading.unit, cycle, quantity), quantity.unit
+    table, unit = read_lifts(path, reading, cycle, quantity), quantity.unit
     rows = _one_turn(path, table.turns, table.positions, table.lines, gain * quantity.to_unit)
     seen = rows.scatter()
     places = [f"line {line}" for line in rows.lines[seen.strays]]

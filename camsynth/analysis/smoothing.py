@@ -25,13 +25,21 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 class Smoother:
     """Fits to one set of samples of a periodic function, whose slope may jump at `corners`.
 
-    A fit minimises Σ residual² + stiffness·∫ (third derivative)², with x counted in spans.
+    A fit minimises Σ (weight·residual)² + stiffness·∫ (third derivative)², with x counted in spans.
     """
 
-    def __init__(self, x: Array, y: Array, period: float, corners: Sequence[float] = ()) -> None:
+    def __init__(
+        self,
+        x: Array,
+        y: Array,
+        period: float,
+        corners: Sequence[float] = (),
+        weights: Array | None = None,
+    ) -> None:
         self._scale = SPANS / period
         self._mean = y.mean()
-        self._y = y - self._mean
+        weights = np.ones(len(y)) if weights is None else weights
+        self._y = (y - self._mean) * weights
         kinks = np.array(corners) % period * self._scale
         even = np.arange(SPANS, dtype=float)
         if len(kinks):
@@ -44,15 +52,15 @@ class Smoother:
         self._fold = sparse.csr_array((np.ones(count), (np.arange(count), np.arange(count) % size)))
         self._unpenalised = max(len(kinks) * (_PENALISED - 1), 1)
 
-        self._basis = self._design(x % period * self._scale, 0)
+        self._basis = sparse.diags_array(weights) @ self._design(x % period * self._scale, 0)
         self._normal = self._basis.T @ self._basis
         self._moments = self._basis.T @ np.column_stack([self._y.real, self._y.imag])
         edges = np.append(np.unique(knots), knots[0] + SPANS)
         half = np.diff(edges)[:, None] / 2
         places = (edges[:-1, None] + half * (_NODES + 1)).ravel() % SPANS
         self._spans = places.astype(int) % SPANS
-        weights = sparse.diags_array(np.sqrt(half * _WEIGHTS).ravel())
-        self._roughness = weights @ self._design(places, _PENALISED)
+        quadrature = sparse.diags_array(np.sqrt(half * _WEIGHTS).ravel())
+        self._roughness = quadrature @ self._design(places, _PENALISED)
         self._penalty = self._roughness.T @ self._roughness
 
     def likeliest(self, noise: float | None) -> tuple[float, float]:

@@ -190,7 +190,7 @@ def curvature(design: CamDesign, surface: Surface) -> Check | None:
         ("warn", "tightest nose", convex, SHARP_SHARE * cam.roller_radius, "the advised radius"),
     ]
     checks = [
-        _radius_check(cam, status, part, radius, limit, reason)
+        _radius_check(cam, status, part, radius, limit, reason, design.stock)
         for status, part, radius, limit, reason in rules
         if radius is not None and limit is not None
     ]
@@ -201,7 +201,7 @@ def curvature(design: CamDesign, surface: Surface) -> Check | None:
 
 
 def _radius_check(
-    cam: Cam, broken: Status, part: str, radius: Peak, limit: float, reason: str
+    cam: Cam, broken: Status, part: str, radius: Peak, limit: float, reason: str, stock: float
 ) -> Check:
     at = None if math.isnan(radius.at) else shaft_degrees(radius.at)
     tight = radius.value < limit - SAME_POINT / 1000
@@ -217,7 +217,7 @@ def _radius_check(
         message=f"The {part} has {size} of {radius.value:.3f} mm"
         + ("" if at is None else f" at {at:.1f}°")
         + (f", under {reason} of {limit:g} mm." if tight else "."),
-        hint="Use a smaller --cutter-radius."
-        if "cutter" in reason
+        hint=f"--cutter-radius {math.floor(1000 * (radius.value - stock)) / 1000:g} would fit."
+        if "cutter" in reason and radius.value > stock + 0.001
         else "Make the cam larger, or give the move more of the turn.",
     )

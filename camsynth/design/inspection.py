@@ -4,16 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from camsynth.design.base import Design
-from camsynth.design.kinds import DISTANCE, SIZE, Text
+from camsynth.design.kinds import DISTANCE, SIZE
 from camsynth.design.parameters import inherited, parameter
-from camsynth.design.reading import ReadsFiles
+from camsynth.design.reading import ReadsShapes
 
 
 @dataclass(frozen=True, kw_only=True)
-class InspectionSettings(ReadsFiles):
-    part: str | None = parameter(
-        None, Text(), "Which contour was measured; else the one that fits best.", "Part"
-    )
+class InspectionSettings(ReadsShapes):
     probe_radius: float = parameter(
         0.0, DISTANCE, "Radius of the probe, if the points are its centre's.", "Part"
     )

@@ -6,32 +6,49 @@ from typing import NamedTuple
 from camsynth.design.kinds import COORDINATE, SIZE, Choice, Number, Numbers
 from camsynth.design.parameters import Parameters, parameter
 
-_GROUP = "Reading files"
+GROUP = "Reading files"
 _UNIT = Choice(("mm", "m", "in", "cm", "um"), {"inch": "in", "inches": "in", "µm": "um"})
+_PART = Choice(("cam", "counter-cam", "inner", "outer"))
+_COUNT = Number(least=1, whole=True)
 
 
 class Reading(NamedTuple):
-    unit: str | None
-    centre: tuple[float, float] | None
-    outline: int | None
-    noise: float | None
+    unit: str | None = None
+    columns: tuple[int, int] | None = None
+    noise: float | None = None
+    centre: tuple[float, float] | None = None
+    outline: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadsFiles(Parameters):
+class ReadsTables(Parameters):
     file_unit: str | None = parameter(
-        None, _UNIT, "mm, m, in, cm or um; else the file's own unit, or mm.", _GROUP
+        None, _UNIT, "mm, m, in, cm or um; else the file's own unit, or mm.", GROUP
     )
-    centre: tuple[float, float] | None = parameter(
-        None, Numbers(COORDINATE, "X Y"), "The shaft's centre, in the file's coordinates.", _GROUP
-    )
-    outline: int | None = parameter(
-        None, Number(least=1, whole=True), "Which cam to take from a sheet of several.", _GROUP
+    columns: tuple[int, int] | None = parameter(
+        None, Numbers(_COUNT, "N N"), "The two columns to read, counting from 1.", GROUP
     )
     noise: float | None = parameter(
-        None, SIZE.within(0, 10), "Standard deviation of the data; else it is estimated.", _GROUP
+        None, SIZE.within(0, 10), "Standard deviation of the data; else it is estimated.", GROUP
     )
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.file_unit, self.centre, self.outline, self.noise)
+        return Reading(self.file_unit, self.columns, self.noise)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadsShapes(ReadsTables):
+    part: str | None = parameter(
+        None, _PART, "Which contour is given: cam, counter-cam, inner or outer.", GROUP
+    )
+    centre: tuple[float, float] | None = parameter(
+        None, Numbers(COORDINATE, "X Y"), "The shaft's centre, in the file's coordinates.", GROUP
+    )
+    outline: int | None = parameter(
+        None, _COUNT, "Which cam to take from a sheet of several.", GROUP
+    )
+
+    @property
+    def reading(self) -> Reading:
+        return super().reading._replace(centre=self.centre, outline=self.outline)

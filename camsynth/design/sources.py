@@ -1,6 +1,6 @@
 """Where a cam's motion comes from: a text, a table, or a cam that already exists."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +8,12 @@ from camsynth.design.base import SOURCES
 from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import SIZE, File, Number, Numbers, Segments
 from camsynth.design.parameters import parameter
-from camsynth.design.reading import ReadsFiles
+from camsynth.design.reading import ReadsShapes, ReadsTables
 from camsynth.errors import CamsynthError
 
 
 @dataclass(frozen=True, kw_only=True)
-class GivenMotion(CamDesign, ReadsFiles):
+class GivenMotion(CamDesign, ReadsTables):
     """A design whose output's motion may be given as a text or as a table."""
 
     motion: str | None = parameter(
@@ -47,14 +47,12 @@ class GivenMotion(CamDesign, ReadsFiles):
             yield "law", f"--{source} gives the motion"
         if source != "lift-table":
             yield "cycle", "there is no --lift-table"
-        if source not in ("contour", "pitch-curve"):
-            yield from ((key, "no contour is read") for key in ("centre", "outline"))
         if not self.input_files():
-            yield from ((key, "no file is read") for key in ("file-unit", "noise"))
+            yield from ((key, "no file is read") for key in ("file-unit", "columns", "noise"))
 
 
 @dataclass(frozen=True, kw_only=True)
-class GivenCam(GivenMotion):
+class GivenCam(GivenMotion, ReadsShapes):
     """A design that may also start from its cam, and find the motion."""
 
     contour: Path | None = parameter(None, File(), "A cam's surface: points or a DXF.", "Motion")
@@ -68,3 +66,16 @@ class GivenCam(GivenMotion):
     @property
     def cam_is_given(self) -> bool:
         return self.source in ("contour", "pitch-curve", "ellipse")
+
+    def idle(self) -> Iterator[tuple[str, str]]:
+        yield from super().idle()
+        if self.source not in ("contour", "pitch-curve"):
+            yield from ((key, "no contour is read") for key in ("centre", "outline"))
+        if not self.cam_is_given:
+            yield "part", "no cam is given"
+
+    def _given_part(self, names: Sequence[str]) -> int:
+        """Which of the mechanism's contours is the given one."""
+        if self.part not in (None, *names):
+            raise CamsynthError(f"part: this design has {' and '.join(names)}, and no {self.part}.")
+        return names.index(self.part or names[0])

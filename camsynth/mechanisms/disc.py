@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from camsynth.analysis import DEFAULT_MOTION, Sourced, follower_motion, given_curve, output_motion
-from camsynth.design.kinds import AUTO
+from camsynth.design.kinds import AUTO, SIZE
 from camsynth.design.linkage import Linkage, StageDesign, chained
 from camsynth.design.parameters import parameter
 from camsynth.design.plate import PlateDesign
 from camsynth.design.sources import GivenCam
-from camsynth.errors import CamsynthError
+from camsynth.errors import CamsynthError, InfeasibleError
 from camsynth.kinematics.links import Lever, Rod
 from camsynth.kinematics.mechanism import Link, Mechanism, Part, Pose
 from camsynth.kinematics.sketches import stage_sketch
-from camsynth.units import ANGLE, LENGTH
+from camsynth.units import ANGLE, LENGTH, Quantity
 
+_CONTOURS = {"spring": ["cam"], "groove": ["inner", "outer"], "conjugate": ["cam", "counter-cam"]}
 # The default face, pivot and base circle would undercut at a swing of 20°.
 _SWING_FLAT_MOTION = DEFAULT_MOTION.replace("20 over", "15 over")
 
@@ -44,7 +45,8 @@ class Disc(PlateDesign, GivenCam):
     def idle(self) -> Iterator[tuple[str, str]]:
         yield from super().idle()
         if self.cam_is_given:
-            yield "base-radius", f"it comes from --{self.source}"
+            key = "counter-base-radius" if self.part == "counter-cam" else "base-radius"
+            yield key, f"it comes from --{self.source}"
 
     def solved(self) -> "Disc":
         default = _SWING_FLAT_MOTION if self.follower == "swing-flat" else DEFAULT_MOTION
@@ -55,14 +57,13 @@ class Disc(PlateDesign, GivenCam):
         stages = chained(self.linkage, lift)
         quantity = stages[-1].quantity if stages else lift
         if self.cam_is_given:
-            sourced, base_radius = self._ridden()
+            sourced, sized = self._ridden(lift)
         else:
-            sourced = output_motion(self, quantity).from_lowest()
-            base_radius = float(self.base_radius)
-        drive = sourced.drive(quantity, stages)
+            sourced, sized = output_motion(self, quantity).from_lowest(), self
+        drive, base_radius = sourced.drive(quantity, stages), float(sized.base_radius)
         inverted = bool(stages) and not self.cam_is_given  # otherwise the lowest lift is zero
         lowest, highest = drive.lift_range() if inverted or self.closure == "conjugate" else (0, 0)
-        cams = self._cams(base_radius, lowest if inverted else 0.0, highest)
+        cams = sized._cams(base_radius, lowest if inverted else 0.0, highest)
 
         def links(pose: Pose) -> dict[str, Link]:
             names = ["follower", *(f"stage{number}" for number in range(1, len(stages)))]
@@ -78,14 +79,26 @@ class Disc(PlateDesign, GivenCam):
             sketch=lambda pose: _sketch(stages, pose),
         )
 
-    def _ridden(self) -> tuple[Sourced, float]:
-        """The lift on a given cam, and the base radius that the cam turns out to have."""
-        curve, follower = given_curve(self), self._follower()
-        radii = np.abs(curve.points) - (follower.roller_radius if curve.is_pitch else 0.0)
+    def _ridden(self, lift: Quantity) -> tuple[Sourced, "Disc"]:
+        """The lift on a given contour, and the design with the base radius that it has."""
+        names = _CONTOURS[self.closure]
+        curve, follower, part = (
+            given_curve(self, names),
+            self._follower(),
+            names[self._given_part(names)],
+        )
+        rollers = 1 if curve.is_pitch else 2 * (part == "outer")
         # Any size that the follower can reach will do to measure the lift from.
-        cam = follower.cam("cam", float(np.quantile(radii, 0.3)))
-        sourced = follower_motion(curve, cam)
-        return sourced.from_lowest(), follower.base_radius(cam, np.array([sourced.lowest]))
+        size = float(np.quantile(np.abs(curve.points), 0.3)) - rollers * follower.roller_radius
+        cam = follower.cam(part, size, hand=-1 if part == "counter-cam" else 1)
+        facing = replace(cam, side=-cam.side) if part == "outer" else cam
+        sourced = follower_motion(curve, facing)
+        key, at_base = "base-radius", sourced.lowest
+        if part == "counter-cam":
+            key, at_base = "counter-base-radius", sourced.drive(lift).lift_range()[1]
+        if (radius := follower.base_radius(cam, np.array([at_base]))) < SIZE.least:
+            raise InfeasibleError("The given curve leaves no cam within the follower's path.")
+        return sourced.from_lowest(), self.changed({key: radius})
 
 
 def _sketch(stages: Sequence[Rod | Lever], pose: Pose) -> list[Part]:

@@ -61,11 +61,13 @@ class HealdFrame(Parameters):
 
     def _least_dwell(self, drive_with: Callable[[float], Drive], longest: float) -> float:
         wanted = self.heald_rest or 0.0
-        low, high = -1, math.floor(longest / _DWELL_STEP)
-        if (most := self._rest(drive_with(high * _DWELL_STEP))) < wanted:
+        if self._rest(drive_with(0.0)) >= wanted:
+            return 0.0
+        low, high = 0, math.floor(longest / _DWELL_STEP)
+        if self._rest(drive_with(high * _DWELL_STEP)) < wanted:
             raise InfeasibleError(
-                f"No dwell lets the frame rest for {wanted:g}°; the most is {most:.1f}°. "
-                "Ask for less, or widen --heald-band.",
+                f"No dwell lets the frame rest for {wanted:g}° at both ends. Ask for less, or "
+                "widen --heald-band; and only an even number of --dwells pauses at both.",
                 check="search",
             )
         while high - low > 1:

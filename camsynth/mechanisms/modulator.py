@@ -122,7 +122,8 @@ class Modulator(GivenCam, HealdFrame):
         slot = Slot(self.crank, self.output_crank)
         cams = [self._cam("cam", self.alpha), self._cam("counter-cam", -self.alpha)]
         if self.cam_is_given:
-            sourced = follower_motion(given_curve(self), cams[0])
+            names = [cam.name for cam in cams]
+            sourced = follower_motion(given_curve(self, names), cams[self._given_part(names)])
         elif self.source:
             sourced = output_motion(self, ANGLE, gain=math.tau)
         else:

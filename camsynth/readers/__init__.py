@@ -19,4 +19,4 @@ def read_shape(path: Path, reading: Reading, is_pitch: bool = False) -> Shape:
         return drawn_shape(path, content, reading)
     from camsynth.readers.points import listed_shape
 
-    return listed_shape(path, reading.unit, is_pitch)
+    return listed_shape(path, reading, is_pitch)

@@ -13,6 +13,7 @@ import numpy as np
 from ezdxf import recover
 from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.math import Vec3
 
 from camsynth.design.base import MOST_POINTS
 from camsynth.errors import CamsynthError
@@ -92,6 +93,8 @@ def _chain(entity: Any) -> Chain | None:
     kind = entity.dxftype()
     if kind == "LINE":
         return _bulged(_flat([entity.dxf.start, entity.dxf.end]), np.zeros(2), False)
+    if kind == "SPLINE" and entity.closed and not len(entity.control_points):
+        return Chain.by_triples(_through_loop(_flat(map(Vec3, entity.fit_points))))
     if kind == "SPLINE":
         return Chain.by_triples(_spline_points(entity.construction_tool()))
     if kind == "ELLIPSE":
@@ -141,14 +144,29 @@ def _spline_points(spline: Any) -> Array:
 
     knots, degree, controls = np.array(spline.knots()), spline.degree, _flat(spline.control_points)
     weights = np.array(spline.weights() or np.ones(len(controls)))
-    edges = np.unique(knots[degree : len(knots) - degree])
-    spans = len(edges) - 1
-    per_span = max(min(_ARCS_PER_SPAN, 20_000 // spans), _FEWEST_ARCS // spans, 1)
-    at = np.interp(np.linspace(0, spans, 2 * per_span * spans + 1), np.arange(spans + 1), edges)
+    at = _subdivided(np.unique(knots[degree : len(knots) - degree]))
     points: Array = BSpline(knots, controls * weights, degree)(at) / BSpline(
         knots, weights, degree
     )(at)
     return points
+
+
+def _through_loop(points: Array) -> Array:
+    """A closed spline by its fit points, which ezdxf would leave open: CAD's periodic cubic."""
+    from scipy.interpolate import CubicSpline
+
+    points = points[np.abs(points - np.roll(points, 1)) > 1e-9]
+    points = np.append(points, points[0])
+    walked = np.cumsum(np.abs(np.diff(points, prepend=points[0])))
+    return np.asarray(CubicSpline(walked, points, bc_type="periodic")(_subdivided(walked)))
+
+
+def _subdivided(edges: Array) -> Array:
+    """Parameters enough for three-point arcs to stand in for a spline with these spans."""
+    spans = len(edges) - 1
+    per_span = max(min(_ARCS_PER_SPAN, 20_000 // spans), _FEWEST_ARCS // spans, 1)
+    at: Array = np.interp(np.linspace(0, spans, 2 * per_span * spans + 1), range(spans + 1), edges)
+    return at
 
 
 def _flat(vectors: Iterable[Any]) -> Array:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from camsynth.design.reading import Reading
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
-from camsynth.readers.table import ANGLE_WORDS, read_table
+from camsynth.readers.columns import ANGLE_WORDS, Column, Table
+from camsynth.readers.table import read_table
 from camsynth.units import ANGLE, DEGREES_PER, MILLIMETRES_PER, Quantity
 
-_POSITION_WORDS = ("position", "lift", "displacement", "stroke", "hub", "s", "y", "h")
+_POSITION_WORDS = ("position", "lift", "displacement", "stroke", "hub", "s", "h")
 _SMALLEST_LIKELY = {"mm": 1.5, "deg": 1.0}  # a smaller stroke is likelier to be in another unit
 
 
@@ -22,17 +24,13 @@ class Lifts(NamedTuple):
     warnings: list[str]
 
 
-def read_lifts(path: Path, given_unit: str | None, cycle: float, quantity: Quantity) -> Lifts:
-    table = read_table(path)
-    position = table.named(_POSITION_WORDS)
-    others = [column for column in table.columns if column is not position]
-    angle = table.named(ANGLE_WORDS, others)
-    if angle is None or position is None:
-        first, second = table.unnamed_pair("the angle and the position")
-        swapped = first is position or second is angle
-        angle, position = (second, first) if swapped else (first, second)
-
-    degrees, notes = table.degrees(angle, cycle)
+def read_lifts(path: Path, reading: Reading, cycle: float, quantity: Quantity) -> Lifts:
+    table, given_unit = read_table(path), reading.unit
+    angle, position = table.chosen(reading.columns) if reading.columns else _columns(table)
+    notes, warnings = table.remarks(angle, position, "angle and position")
+    degrees, guessed = table.degrees(angle, cycle)
+    if "crank" in angle.words and cycle == 360:
+        notes.append("Crank angles are taken as the cam's own. For an engine, give --cycle 720.")
     if (span := float(np.ptp(degrees))) > cycle * (1 + 1e-6):
         raise CamsynthError(
             f"{path}: the angles span {span:g}°, more than the cycle of {cycle:g}°. "
@@ -50,7 +48,6 @@ def read_lifts(path: Path, given_unit: str | None, cycle: float, quantity: Quant
         unit = table.length_unit(position, given_unit)
         positions = table.numbers(position) * MILLIMETRES_PER[unit or "mm"]
 
-    warnings = []
     if unit is None and (stroke := float(np.ptp(positions))) < _SMALLEST_LIKELY[quantity.unit]:
         cure = (
             "radians, say so in its header"
@@ -61,4 +58,13 @@ def read_lifts(path: Path, given_unit: str | None, cycle: float, quantity: Quant
             f"The file names no unit, and a lift of {stroke:.4g} {quantity.unit} is very small. "
             f"If it is in {cure}."
         )
-    return Lifts(degrees / cycle, positions, table.lines, [*table.notes, *notes], warnings)
+    return Lifts(degrees / cycle, positions, table.lines, [*notes, *guessed], warnings)
+
+
+def _columns(table: Table) -> tuple[Column, Column]:
+    position = table.named(_POSITION_WORDS)
+    angle = table.named(ANGLE_WORDS, [column for column in table.columns if column is not position])
+    if angle and position:
+        return angle, position
+    first, second = table.unnamed_pair("the angle and the position")
+    return (second, first) if first is position or second is angle else (first, second)

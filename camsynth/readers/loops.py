@@ -83,6 +83,14 @@ def _gaps_closed(ends: Array, nodes: Array) -> Array:
         if {one, other} <= free:
             free -= {one, other}
             nodes[other] = nodes[one]
+    # A construction line that ends on a vertex makes that side of a gap look joined.
+    tree = KDTree(pairs(ends))
+    for end in sorted(free):
+        beside = [
+            i for i in tree.query_ball_point(pairs(ends[end]), WIDEST_GAP) if i // 2 != end // 2
+        ]
+        if beside:
+            nodes[end] = nodes[beside[np.abs(ends[beside] - ends[end]).argmin()]]
     return nodes
 
 

@@ -50,6 +50,8 @@ def drawn_shape(path: Path, content: bytes, reading: Reading) -> Shape:
         notes.append(
             f"Took the outline on layer '{cam.layer}', and left {others} other closed "
             f"figure{'s' * (others > 1)}."
+            + " The new cam has a hole only with --bore."
+            * bool(inside)
         )
     if cam.gap > 0.001:
         notes.append(f"Closed gaps of up to {cam.gap:.3f} mm in the outline.")
@@ -59,7 +61,17 @@ def drawn_shape(path: Path, content: bytes, reading: Reading) -> Shape:
         if is_curved
         else cam.chain.start
     )
-    shape = Shape(path, points, unit, outline=cam.chain, bores=_bores(inside), notes=notes)
+    odd_holes = (loop.area for loop in inside if _centre(loop) is None)
+    on_origin = any(shapely.contains_xy(hole, 0, 0) for hole in odd_holes)
+    shape = Shape(
+        path,
+        points,
+        unit,
+        outline=cam.chain,
+        bores=_bores(inside),
+        origin_is_in_other_hole=on_origin,
+        notes=notes,
+    )
     return shape.sized(unit_is_stated=bool(reading.unit or drawing.unit))
 
 
@@ -71,7 +83,7 @@ def _is_nearly_closed(loose: Array, loops: list[Loop]) -> bool:
 
 def _candidates(loops: list[Loop]) -> list[Loop]:
     """The loops that could be a cam: from left to right, and then from the inside out."""
-    loops = [loop for loop in loops if not _is_rectangle(loop)] or loops  # frames and title blocks
+    loops = [loop for loop in loops if not _is_frame(loop)] or loops  # frames and title blocks
     largest = max(loop.area.area for loop in loops)
     loops = [loop for loop in loops if loop.area.area > _SPECK * largest]
 
@@ -80,9 +92,7 @@ def _candidates(loops: list[Loop]) -> list[Loop]:
         if not around:
             return True
         snug = min(other.area.area for other in around)
-        on_a_blank = (
-            all(_centre(other) is not None for other in around) and loop.area.area > 0.2 * snug
-        )
+        on_a_blank = all(_centre(other) is not None for other in around)
         return _centre(loop) is None and (loop.area.area > _RIVAL * snug or on_a_blank)
 
     def place(loop: Loop) -> tuple[float, float, float]:
@@ -113,8 +123,10 @@ def _chosen(path: Path, candidates: list[Loop], number: int | None, unit: float)
     )
 
 
-def _is_rectangle(loop: Loop) -> bool:
-    return bool(loop.area.area > 0.995 * shapely.oriented_envelope(loop.area).area)
+def _is_frame(loop: Loop) -> bool:
+    """Whether all its sides are straight and square to each other."""
+    headings = (loop.chain.heading / loop.chain.heading[0]) ** 4
+    return not loop.chain.sweep.any() and bool(np.abs(headings - 1).max() < 0.01)
 
 
 def _centre(loop: Loop) -> complex | None:

@@ -13,6 +13,7 @@ from camsynth.geometry.jet import Array, pairs
 
 _SMALLEST_LIKELY = 8.0  # mm across; less is likelier to be inches or metres
 _LARGEST = 20_000.0
+_OFF_CENTRE = 0.05
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Shape:
     unit: float  # mm in one of the file's units
     lines: Array | None = None
     outline: Chain | None = None
-    bores: Sequence[complex] = ()
+    set_aside: Array | None = None  # listed points that are not part of the curve
+    bores: Sequence[complex] = ()  # the centres of the round holes
+    origin_is_in_other_hole: bool = False  # one that is not round
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
@@ -52,30 +55,38 @@ class Shape:
 
     def centred(self, given: tuple[float, float] | None) -> "Shape":
         """The shape about the shaft: the centre given, else the only bore, else the origin."""
-        # The hull, since a shaft may sit in a slot that cuts the outline.
-        hull = shapely.LineString(pairs(self.points)).convex_hull
         if given is not None:
             centre, why = complex(*given) * self.unit, "as given"
         elif len(self.bores) == 1:
             centre, why = self.bores[0], "the only bore"
         else:
             centre, why = 0j, "the origin"
-        shown = self._shown(centre)
+        shown, holes = self._shown(centre), ", ".join(map(self._shown, self.bores[:6]))
+        # The hull, since a shaft may sit in a slot that cuts the outline.
+        hull = shapely.LineString(pairs(self.points)).convex_hull
+        fault = ""
         if not shapely.contains_xy(hull, centre.real, centre.imag):
-            holes = ", ".join(map(self._shown, self.bores[:6]))
-            known = f"it has holes at {holes}" if holes else "it has no bore"
-            known = (
-                f"its middle is near {self._shown(complex(*hull.centroid.coords[0]))}"
-                if given
-                else known
+            middle = self._shown(complex(*hull.centroid.coords[0]))
+            fault = "lies outside the cam" + (
+                f", which has holes at {holes}" if holes else f" near {middle}"
             )
+        elif given is None and centre and self.origin_is_in_other_hole:
+            fault = "may be just a dowel, since another hole lies on the origin"
+        if fault:
             raise CamsynthError(
-                f"{self.path}: the centre {shown}, {why}, lies outside the cam, and {known}. "
+                f"{self.path}: the centre {shown}, {why}, {fault}. "
                 "Give the shaft's centre with --centre X Y."
             )
+        notes, warnings = [*self.notes, f"The centre is {shown}, {why}."], list(self.warnings)
+        on_no_hole = self.bores and min(abs(bore - centre) for bore in self.bores) > _OFF_CENTRE
+        if given is None and on_no_hole and not self.origin_is_in_other_hole:
+            warnings.append(
+                f"The origin is the centre of none of the holes at {holes}. Check --centre."
+            )
         outline = None if self.outline is None else self.outline.scaled(1, -centre)
-        notes = [*self.notes, f"The centre is {shown}, {why}."]
-        return replace(self, points=self.points - centre, outline=outline, notes=notes)
+        return replace(
+            self, points=self.points - centre, outline=outline, notes=notes, warnings=warnings
+        )
 
     def _shown(self, point: complex) -> str:
         x, y = (round(value / self.unit, 4) + 0.0 for value in (point.real, point.imag))

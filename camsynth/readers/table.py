@@ -3,21 +3,20 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from camsynth.errors import CamsynthError
-from camsynth.geometry.jet import Array
 from camsynth.readers.cells import Row, Sheet, number, read_sheets, refuse_too_long
+from camsynth.readers.columns import Column, Table
 from camsynth.units import DEGREES_PER, MILLIMETRES_PER
 
 _UNIT_WORDS = {
     **{unit: unit for unit in (*MILLIMETRES_PER, *DEGREES_PER)},
     **dict.fromkeys(("inch", "inches"), "in"),
     **dict.fromkeys(("degree", "degrees", "grad", "°", "º"), "deg"),
+    **dict.fromkeys(("mil", "mils"), "thou"),
     **dict.fromkeys(("radian", "radians"), "rad"),
     **dict.fromkeys(("micron", "microns", "μm"), "um"),
     **{
@@ -29,89 +28,9 @@ _UNIT_WORDS = {
 _WORD = re.compile(r"[°º]|[^\W_°º]+")
 # The first cell of a row, however damaged: a number, one after a word, a blank, or a mark for none.
 _ROW_START = re.compile(r"[-+]?\.?\d|.*\d[.,]\d+$|$|#|(nan|n/?a|null|none|-+|\?)$", re.IGNORECASE)
-_FLAT = 0.01  # of the spread of y
 _STATED_UNIT = re.compile(r"\bunits?\b\W*(\w+)", re.IGNORECASE)
-ANGLE_WORDS = ("input", "angle", "theta", "θ", "phi", "φ", "winkel", "crank", "ca", "cad")
-_INDEX_WORDS = ("index", "no", "nr", "id", "point", "pt", "row", "n", "#", "number")
 
 Cell = tuple[float, str] | None
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    words: Sequence[str]  # of its heading, in lower case, less any unit
-    unit: str | None
-    values: Array  # NaN where a cell is no number
-    place: int
-
-
-@dataclass(frozen=True)
-class Table:
-    path: Path
-    columns: Sequence[Column]
-    rows: Sequence[Row]
-    stated_unit: str | None  # from a line such as 'Units: inch'
-    notes: Sequence[str]
-
-    @property
-    def lines(self) -> Array:
-        return np.array([row.line for row in self.rows])
-
-    def named(self, words: Collection[str], among: Sequence[Column] | None = None) -> Column | None:
-        """The column whose heading has one of the words, and the fewest others."""
-        columns = self.columns if among is None else among
-        found = [column for column in columns if any(word in words for word in column.words)]
-        return min(found, key=lambda column: len(column.words), default=None)
-
-    def unnamed_pair(self, what: str) -> tuple[Column, Column]:
-        """The two columns that are left once a constant z and a numbering are set aside."""
-        columns = list(self.columns)
-        while len(columns) > 2 and _is_flat(columns[-1], columns[-3], columns[-2]):
-            columns.pop()
-        columns = [c for c in columns if np.ptp(c.values)] if len(columns) > 2 else columns
-        first = columns[0] if columns else None
-        if first and len(columns) > 2 and (_counts(first) or set(first.words) & set(_INDEX_WORDS)):
-            columns.pop(0)
-        if len(columns) != 2:
-            raise CamsynthError(
-                f"{self.path}, line {self.rows[0].line}: cannot tell which of {len(self.columns)} "
-                f"columns hold {what}. Name them in a header row."
-            )
-        return columns[0], columns[1]
-
-    def numbers(self, column: Column) -> Array:
-        """A column that is to be used, in which every cell must be a number."""
-        if (bad := ~np.isfinite(column.values)).any():
-            row = self.rows[int(bad.argmax())]
-            cell = row.cells[column.place] if column.place < len(row.cells) else ""
-            fault = f"'{cell[:40]}' is not a number" if cell else "a number is missing"
-            raise CamsynthError(
-                f"{self.path}, line {row.line}, column {column.place + 1}: {fault}."
-            )
-        return column.values
-
-    def length_unit(self, column: Column, given: str | None) -> str | None:
-        own = column.unit or self.stated_unit
-        if own and own not in MILLIMETRES_PER:
-            raise CamsynthError(
-                f"{self.path}: column {column.place + 1} is in {own}, not a length."
-            )
-        if own and given and MILLIMETRES_PER[own] != MILLIMETRES_PER[given]:
-            raise CamsynthError(
-                f"{self.path}: the file says that it is in {own}, but --file-unit says {given}."
-            )
-        return own or given
-
-    def degrees(self, column: Column, cycle: float = 360.0) -> tuple[Array, list[str]]:
-        """A column of angles, and a note if they were taken for radians."""
-        values = self.numbers(column)
-        if (
-            column.unit is None
-            and cycle > 90
-            and 0.8 * math.tau < np.ptp(values) < 1.001 * math.tau
-        ):
-            return np.degrees(values), ["The angles span 2π, so they are taken as radians."]
-        return values * DEGREES_PER.get(column.unit or "", 1.0), []
 
 
 def read_table(path: Path) -> Table:
@@ -155,7 +74,7 @@ def _table(path: Path, sheet: Sheet) -> Table | None:
     columns = []
     for place in places:
         cells = [parsed[i][place] if place < len(parsed[i]) else None for i in kept]
-        columns.append(_column(path, headings.get(place, []), cells, place))
+        columns.append(_column(path, headings.get(place, ""), cells, place))
     stated = [m[1].lower() for row in above if (m := _STATED_UNIT.search(" ".join(row.cells)))]
     unit = next((_UNIT_WORDS[w] for w in stated if _UNIT_WORDS.get(w) in MILLIMETRES_PER), None)
     notes = [
@@ -189,16 +108,17 @@ def _extent(
     return first, last
 
 
-def _headings(above: list[Row], places: tuple[int, ...], width: int) -> dict[int, list[str]]:
-    """The words over each column, from a row of names and perhaps a row of units under it."""
-    headings: dict[int, list[str]] = {}
+def _headings(above: list[Row], places: tuple[int, ...], width: int) -> dict[int, str]:
+    """The text over each column, from a row of names and perhaps a row of units under it."""
+    headings: dict[int, str] = {}
     for row in reversed(above[-4:]):
         cells = _aligned(row.cells, width)
         if cells is None or not all(cells[place] for place in places[1:]):
             continue
-        for place in places:
-            headings[place] = _WORD.findall(cells[place].lower()) + headings.get(place, [])
-        if any(word not in _UNIT_WORDS for words in headings.values() for word in words):
+        headings = {place: f"{cells[place]} {headings.get(place, '')}".strip() for place in places}
+        if any(
+            word not in _UNIT_WORDS for word in _WORD.findall(" ".join(headings.values()).lower())
+        ):
             break
     return headings
 
@@ -219,7 +139,8 @@ def _aligned(cells: list[str], width: int) -> list[str] | None:
     return joined + [""] * (width - len(joined))
 
 
-def _column(path: Path, words: list[str], cells: list[Cell], place: int) -> Column:
+def _column(path: Path, heading: str, cells: list[Cell], place: int) -> Column:
+    words = _WORD.findall(heading.lower())
     units = {cell[1] for cell in cells if cell and cell[1]}
     # 'in' is a unit in `x in`, but not in `x in mm`: the last unit word counts.
     units |= {_UNIT_WORDS[word] for word in [w for w in words if w in _UNIT_WORDS][-1:]}
@@ -229,15 +150,5 @@ def _column(path: Path, words: list[str], cells: list[Cell], place: int) -> Colu
         )
     values = np.array([math.nan if cell is None else cell[0] for cell in cells])
     return Column(
-        [w for w in words if w not in _UNIT_WORDS], next(iter(units), None), values, place
+        heading, [w for w in words if w not in _UNIT_WORDS], next(iter(units), None), values, place
     )
-
-
-def _counts(column: Column) -> bool:
-    steps = np.diff(column.values)
-    return bool((column.values % 1 == 0).all() and np.mean(np.abs(steps) == 1) > 0.9)
-
-
-def _is_flat(z: Column, x: Column, y: Column) -> bool:
-    """Whether it is the height of points that were measured in a plane."""
-    return bool(np.ptp(z.values) <= _FLAT * np.ptp(y.values) and not _counts(x))

@@ -12,8 +12,7 @@ from camsynth.search.trials import excess, trial
 _FIRST_STEP = 1.15
 _LONGER_STEPS = (2, 4, 8, 14)  # powers of the first
 _SMOOTH_LAW = "cycloid"
-# These checks work out their own hints.
-_SELF_ADVISED = ("lift-off", "search", "input", "accuracy")
+_UNTRIED = ("search", "input", "accuracy")  # no dimension cures these
 
 
 class _Change(NamedTuple):
@@ -25,14 +24,24 @@ class _Change(NamedTuple):
 
 def advised(result: Result) -> Result:
     """The result with a hint for each fault that one changed value eases, breaking nothing."""
-    faults = [check for check in worst_of_each(result.checks) if check.status != "pass"]
-    faults = [check for check in faults if check.name not in _SELF_ADVISED]
-    if not faults:
+    faults = [check for check in worst_of_each(result.checks) if _needs_advice(check)]
+    mechanism = result._mechanism
+    # A given cam's dimensions are facts: another would give another motion.
+    is_given = mechanism and mechanism.is_measured and mechanism.drive.given_at == "follower"
+    if not faults or is_given:
         return result
-    changes = list(_first_steps(result))
+    changes = list(_first_steps(result, faults))
     hints = {fault.name: hint for fault in faults if (hint := _hint(result, fault, changes))}
-    checks = [replace(check, hint=hints.get(check.name, check.hint)) for check in result.checks]
+    checks = [
+        replace(check, hint=hints.get(check.name, check.hint)) if _needs_advice(check) else check
+        for check in result.checks
+    ]
     return replace(result, checks=checks)
+
+
+def _needs_advice(check: Check) -> bool:
+    """A hint that starts with a flag has been worked out by its check."""
+    return check.status != "pass" and check.name not in _UNTRIED and not check.hint.startswith("--")
 
 
 def _levers(design: Design) -> list[str]:
@@ -40,16 +49,14 @@ def _levers(design: Design) -> list[str]:
     return [key for key in design.levers if key not in idle and design[key]]
 
 
-def _first_steps(result: Result) -> Iterator[_Change]:
+def _first_steps(result: Result, faults: list[Check]) -> Iterator[_Change]:
     design = result.design
     if (
         result.figures.get("peak_jerk") is None
         and getattr(design, "law", _SMOOTH_LAW) != _SMOOTH_LAW
     ):
         yield _Change("law", _SMOOTH_LAW, 1.0, trial(design, {"law": _SMOOTH_LAW}))
-    if any(
-        c.status != "pass" and c.name not in ("continuity", *_SELF_ADVISED) for c in result.checks
-    ):
+    if any(fault.name != "continuity" for fault in faults):
         for key in _levers(design):
             yield from (_scaled(design, key, f) for f in (_FIRST_STEP, 1 / _FIRST_STEP))
 
@@ -72,6 +79,14 @@ def _hint(result: Result, fault: Check, changes: list[_Change]) -> str | None:
             c.status == "fail" and c.name not in failed for c in change.result.checks
         ):
             return len(SEVERITY), 0.0
+        # Moving the limit toward a value that is no better eases nothing.
+        same_scale = now.value is not None and fault.value is not None and now.limit != fault.limit
+        if (
+            now.status != "pass"
+            and same_scale
+            and (replace(now, limit=fault.limit).margin or 0) <= (fault.margin or 0)
+        ):
+            return max(_badness(now), _badness(fault))
         return _badness(now)
 
     # A fault with no measure, or at the end of its scale, may need a longer step to show a gain.
@@ -92,7 +107,7 @@ def _hint(result: Result, fault: Check, changes: list[_Change]) -> str | None:
         best = change if left(change) < (left(best) if best else _badness(fault)) else best
         if best and left(best)[0] == 0:
             break
-    return None if best is None else _words(design, fault, best, changes)
+    return None if best is None else _words(design, fault, best)
 
 
 def _badness(check: Check) -> tuple[int, float]:
@@ -103,13 +118,13 @@ def _same_check(result: Result, fault: Check) -> Check | None:
     return next((check for check in worst_of_each(result.checks) if check.name == fault.name), None)
 
 
-def _words(design: Design, fault: Check, change: _Change, changes: list[_Change]) -> str:
+def _words(design: Design, fault: Check, change: _Change) -> str:
     now = _same_check(change.result, fault)
     assert now is not None
     flag = f"--{change.key} {design.known(change.key).kind.show(change.value)}"
     unit = "°" if now.unit == "deg" else f" {now.unit}"
     comparable = now.value is not None and now.unit == fault.unit and fault.name != "assembly"
-    gives = f"{now.value:.4g}{unit}" if comparable else ""
+    gives = f"{now.value:.4g}{unit}" if comparable and now.limit == fault.limit else ""
     if now.status == "pass":
         words = f"{flag} clears it" + (f" ({gives})." if gives else ".")
     else:
