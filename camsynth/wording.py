@@ -175,3 +175,7 @@ def problems(summary: Mapping[str, Any]) -> list[str]:
         for check in summary["checks"]
         if check["status"] != "pass"
     ]
+
+
+def left_over(names: Sequence[str]) -> str:
+    return f"These are left from an earlier run, and may be of another design: {', '.join(names)}"

@@ -233,3 +233,28 @@ def test_text_in_a_sweep_stays_text_in_a_spreadsheet(cli):
 def test_a_bad_sweep_is_refused_at_once(cli, axes, message):
     run = cli(f"modulator --sweep {axes}")
     assert run.code == 2 and message in run.err
+
+
+def test_machining_files_of_an_earlier_design_are_named_and_fail_the_check(cli):
+    cli("disc --closure conjugate --format dxf,csv,xyz")
+    assert "disc-cam.xyz, disc-counter-cam.dxf" in cli("disc --base-radius 50 --quiet").err
+    run = cli("build out/disc.toml --check")
+    assert run.code == 1 and "disc-cam.xyz is no file of this design" in run.out
+
+
+def test_check_may_be_strict_and_names_the_key_that_changed(cli):
+    designs(a="")
+    cli("build designs")
+    assert cli("build designs --check --strict").code == 0
+    designs(a="feed = 300")
+    assert "feed has changed" in cli("build designs --check").out
+
+
+def test_a_design_s_own_output_folder_is_not_built_again(cli):
+    designs(a="out = 'parts'")
+    assert [cli("build designs").out for _ in range(2)] == ["pass  a\n1 design: 1 pass\n"] * 2
+
+
+def test_a_sweep_shows_what_it_searched_for_and_what_had_no_effect(cli):
+    assert "14.29" in cli("disc --sweep law=cycloid,poly345 --base-radius auto").out
+    assert "arm has no effect" in cli("disc --sweep arm=50,60").out

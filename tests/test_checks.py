@@ -242,3 +242,25 @@ def test_the_ends_of_every_range_give_a_verdict_or_one_clear_error(kind, data):
     summary = saved(design).summary()
     assert (summary["status"] == "fail") == any(c["status"] == "fail" for c in summary["checks"])
     assert "nan" not in " ".join(c["message"] for c in summary["checks"])
+
+
+def test_a_polynomial_that_overshoots_is_warned_of():
+    text = (
+        "start 20; rise 1 over 60; rise 18 over 60 linear; rise 1 over 60; fall 20 over 150; dwell"
+    )
+    found = check(saved(Disc(law="polynomial", motion=text)), "overshoot")
+    position = table("disc-motion.csv")["position_mm"]
+    assert found.status == "warn"
+    assert found.value == pytest.approx(position[1400:2000].max() - position[2000], abs=1e-3)
+    assert found.at_deg == pytest.approx(position.argmax() / 10, abs=0.1)
+    assert (
+        build(Disc(law="polynomial", motion="rise 9 over 90; fall 9 over 90; dwell")).status
+        == "pass"
+    )
+
+
+def test_a_cam_that_passes_its_follower_s_pivot_is_noted():
+    assert (
+        "past the follower's pivot" in build(Disc(follower="swing-roller", base_radius=65)).notes[0]
+    )
+    assert not build(Disc(follower="swing-roller")).notes

@@ -125,3 +125,15 @@ def test_the_schema_takes_every_good_file_and_refuses_bad_ones(cli):
         validator.validate(tomllib.loads(path.read_text(encoding="utf-8")))
     for wrong in ({"alpah": 47}, {"crank": -1}, {"law": "nice"}, {"base-radius": 40}):
         assert not validator.is_valid({"mechanism": "modulator", **wrong})
+
+
+def test_no_design_file_is_lost_or_left_belying_its_parts(cli):
+    Path("disc.toml").write_text(TEXT, encoding="utf-8")
+    for words in (
+        "disc --out .",
+        "build disc.toml --junit disc.toml",
+        "disc disc.toml --offset 3 --out .",
+    ):
+        assert cli(words).code == 2
+    assert contents(".") == {"disc.toml": Path("disc.toml").read_bytes()}
+    assert Path("disc.toml").read_text(encoding="utf-8") == TEXT

@@ -189,3 +189,10 @@ def test_a_syntax_error_points_at_the_word(text, word, message):
         motion(text)
     _, line, pointer = str(error.value).split("\n")
     assert line[pointer.index("^") : len(pointer)] == word
+
+
+def test_the_optimal_law_keeps_up_with_a_fast_neighbour():
+    moving = motion(
+        "rise 4 over 40; rise 12 over 60 linear; rise 4 over 40; fall 20 over 150; dwell", "optimal"
+    )
+    assert jumps(moving, moving.knots)[:3].max() < 1e-6

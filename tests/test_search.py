@@ -53,9 +53,31 @@ def test_the_automatic_offset_balances_rise_and_fall(rotation, sign):
 
 
 def test_no_size_that_passes_is_a_failure():
-    assert "search" in failures(
-        build(Disc(follower="swing-roller", base_radius="auto", max_pressure_angle=5))
+    result = build(Disc(closure="conjugate", base_radius="auto", counter_base_radius=10))
+    assert not result.ok and "it breaks pressure-angle" in result.search_report[0]
+    assert build(result.design).summary() == result.summary()
+
+
+@pytest.mark.parametrize("motion", [None, "rise 20 over 180; fall 20 over 180"])
+def test_a_cam_with_corners_can_be_sized(motion):
+    result = build(Disc(base_radius="auto", law="linear", motion=motion))
+    assert result.ok and check(result, "pressure-angle").value <= 30
+    assert build(Disc(base_radius=1, law="linear", motion=motion)).status != "pass"
+
+
+def test_sizing_says_when_a_limit_is_lacking(cli):
+    assert "nose is sharp" in cli("disc --follower flat --base-radius auto").out
+    run = cli(
+        "disc --follower flat --base-radius auto --motion", "rise 10 over 180; fall 10 over 180"
     )
+    assert run.code == 2 and "--min-radius" in run.err
+
+
+def test_a_hint_never_just_moves_the_limit():
+    corner = build(Disc(motion="rise 20 over 120 linear; dwell 60; fall 20 over 120 linear; dwell"))
+    assert "velocity is continuous" in check(corner, "curvature").hint
+    narrow = build(Disc(closure="groove", cutter_radius=10.5))
+    assert check(narrow, "curvature").hint == "--cutter-radius 10 would fit."
 
 
 def test_the_default_modulator_is_brought_under_thirty_degrees(cli):
@@ -95,7 +117,7 @@ def test_each_goal(design, key, best):
 def test_if_nothing_passes_the_nearest_design_is_given(cli):
     run = cli("modulator --vary alpha=40:50 --max-pressure-angle 30 --json")
     assert run.code == 1 and run.json["design"]["alpha"] == 50
-    assert "it breaks pressure-angle" in run.json["checks"][-1]["message"]
+    assert "it breaks pressure-angle" in run.err
     assert not Path("out/modulator-cam.dxf").exists()
 
 
@@ -105,8 +127,9 @@ def test_if_nothing_passes_the_nearest_design_is_given(cli):
         ("disc --minimize size", "--vary"),
         ("disc --vary law=1:2", "not a number"),
         ("disc --vary offset=1", "FROM:TO"),
+        ("disc --vary arm=50:70", "no effect"),
         ("sley --vary crank=1:9", "without a cam"),
-        ("disc --vary arm=1:9 --minimize contact-stress", "--thickness"),
+        ("disc --vary offset=1:9 --minimize contact-stress", "--thickness"),
     ],
 )
 def test_a_bad_search_is_refused(cli, words, message):
@@ -128,11 +151,13 @@ def test_a_bad_search_is_refused(cli, words, message):
         (Disc(load=2000, thickness=10, max_contact_stress=900), "contact-stress"),
         (Barrel(radius=30), "pressure-angle"),
         (Channel(width=20), "pressure-angle"),
+        (camsynth.Rapier(), "transmission-angle"),
     ],
 )
 def test_a_hint_names_a_change_that_does_what_it_says(design, name):
     faulty = next(c for c in build(design).checks if c.name == name and c.status != "pass")
-    key, value, effect = re.match(r"--(\S+) (\S+) (clears|eases)", faulty.hint).groups()
+    key, value, effect = re.match(r"--(\S+) (.+?) (clears|eases)", faulty.hint).groups()
+    value = value.split() if " " in value else value
     after = [
         c
         for c in build(design.changed({key: value})).checks

@@ -133,6 +133,8 @@ class SplineMotion:
     base: float = 0.0
     blur: float = 0.0  # the data's noise
 
+    overshoot = None  # data has no segments
+
     @property
     def known_lowest(self) -> float:
         """The level of the lowest dwell, and not of the deepest ripple that noise left in it."""

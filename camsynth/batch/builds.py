@@ -1,7 +1,7 @@
 """Building, or checking, files and folders of designs."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,13 @@ from typing import Any
 from camsynth import wording
 from camsynth.batch.workers import cores, each
 from camsynth.design.base import DEFAULT_FOLDER, FORMATS, Design, format_kind
+from camsynth.design.files import was_saved
 from camsynth.errors import CamsynthError
 from camsynth.findings import Check
 from camsynth.mechanisms import load
 from camsynth.pipeline import build
 from camsynth.result import bare_summary
-from camsynth.writers import contents, write
+from camsynth.writers import contents, leftovers, write
 from camsynth.writers.atomic import write_all
 
 _INDEX = "index.html"
@@ -30,6 +31,7 @@ class Outcome:
     withheld: bool = False  # its machining files
     error: str = ""
     stale: Sequence[str] = ()
+    left: Sequence[str] = ()  # over from an earlier run
     design: Design | None = None
     files: dict[str, bytes] = field(default_factory=dict)
 
@@ -49,7 +51,8 @@ class Outcome:
 
     @property
     def problems(self) -> list[str]:
-        return [*wording.problems(self.summary), *self.stale]
+        left = [wording.left_over(self.left)] * bool(self.left)
+        return [*wording.problems(self.summary), *self.stale, *left]
 
     def entry(self, page: str) -> dict[str, Any]:
         """Its row on a batch's index page."""
@@ -112,9 +115,10 @@ class Batch:
     ) -> None:
         self._job = _Job(out, _parsed_formats(formats), strict, force, check)
         found = {file.resolve(): file for path in paths for file in _design_files(path, out)}
-        self._paths, self._sources = list(found.values()), set(found)
         self._inputs: set[Path] = set()
-        self._refuse_shared_names()
+        copies = self._refuse_shared_names(found.values(), typed=set(paths))
+        found = {place: file for place, file in found.items() if file not in copies}
+        self._paths, self._sources = list(found.values()), set(found)
 
     def __len__(self) -> int:
         return len(self._paths)
@@ -129,6 +133,9 @@ class Batch:
                 try:
                     self._claim(owners, folder, outcome)
                     write(design, outcome.files, folder, self._sources, self._inputs)
+                    outcome.left = (
+                        [] if outcome.withheld else leftovers(design, outcome.files, folder)
+                    )
                 except CamsynthError as error:
                     outcome = Outcome.refused(outcome.path, str(error))
                 if page := next((name for name in outcome.files if name.endswith(".html")), ""):
@@ -141,20 +148,34 @@ class Batch:
 
             write_all(folder, {_INDEX: index_page(refused + entries)})
 
-    def _refuse_shared_names(self) -> None:
-        """Names that differ only in case clash too, on Windows and macOS."""
-        self._named: dict[str, Path] = {}
-        for path in self._paths:
+    def _refuse_shared_names(self, paths: Iterable[Path], typed: set[Path]) -> set[Path]:
+        """Returns the copies that an earlier run saved of other designs in the batch."""
+        by_name: dict[str, list[Path]] = {}
+        for path in paths:
             try:
                 design = self._job.load(path)
             except CamsynthError:
                 continue  # reported in its turn
-            if (other := self._named.setdefault(design.name.casefold(), path)) is not path:
-                raise CamsynthError(
-                    f"{other} and {path} are both named '{design.name}', so one would write over "
-                    "the other. Give one another name."
-                )
-            self._inputs.update(file.resolve() for file in design.input_files().values())
+            # Names that differ only in case clash too, on Windows and macOS.
+            by_name.setdefault(design.name.casefold(), []).append(path)
+            if not was_saved(path):
+                self._inputs.update(file.resolve() for file in design.input_files().values())
+        self._named, copies = set(by_name), set()
+        for name, alike in by_name.items():
+            if len(alike) > 1:
+                own = [
+                    p
+                    for p in alike
+                    if p in typed or not (was_saved(p) and p.with_suffix(".json").exists())
+                ]
+                if len(own) != 1:
+                    first, second = (own or alike)[:2]
+                    raise CamsynthError(
+                        f"{first} and {second} are both named '{name}', so one would write over "
+                        "the other. Give one another name."
+                    )
+                copies.update(set(alike) - set(own))
+        return copies
 
     def _claim(self, owners: dict[str, str], folder: Path, outcome: Outcome) -> None:
         """`a` and `a-counter` would both write a-counter-cam.dxf."""

@@ -18,18 +18,22 @@ from camsynth.geometry.jet import pairs
 from camsynth.readers.drawing import read_edges
 from camsynth.result import Result
 from camsynth.text import read_bytes, read_text
+from camsynth.writers import leftovers
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)")
 _RELATIVE = 1e-6  # lets a large rate differ in its last digits
+_RUN_KEYS = {"strict", "format"}  # `build` may override these, and they shape nothing
 _DEFAULT_TOLERANCE = 0.001
 _FINER = 100  # than the tolerance, where arcs stand in for a curve
 
 
 def stale_files(result: Result, fresh: Mapping[str, bytes]) -> Iterator[str]:
     """What is wrong with each file that a build would have written."""
-    design = result.design
+    folder = result.design.out or DEFAULT_FOLDER
+    for name in leftovers(result.design, fresh, folder) if result.ok else ():
+        yield f"{folder / name} is no file of this design. Delete it, or check with its --format."
     for name, content in fresh.items():
-        path = (design.out or DEFAULT_FOLDER) / name
+        path = folder / name
         try:
             if not path.is_file():
                 yield f"{path} is missing."
@@ -54,16 +58,21 @@ def _difference(result: Result, path: Path, fresh: bytes) -> str | None:
     if path.suffix == ".dxf":
         return _drawing_difference(result, path, fresh, tolerance)
     old, new = read_text(path), fresh.decode()
-    if path.suffix == ".json":
-        old, new = (_verdict(json.loads(text)) for text in (old, new))
-    elif path.suffix == ".toml":
-        old, new = (json.dumps(tomllib.loads(text), sort_keys=True) for text in (old, new))
+    if path.suffix == ".json":  # Figures follow from the design, and may vary with the machine.
+        was, now = (s["design"] | {"status": s["status"]} for s in map(json.loads, (old, new)))
+        return _keys_difference(was, now, tolerance)
+    if path.suffix == ".toml":
+        return _keys_difference(tomllib.loads(old), tomllib.loads(new), tolerance)
     return _text_difference(old, new, tolerance / unit)
 
 
-def _verdict(summary: Mapping[str, object]) -> str:
-    """The figures follow from the design, but the count of arcs may vary with the machine."""
-    return json.dumps([summary["status"], summary["design"]], sort_keys=True)
+def _keys_difference(
+    was: dict[str, object], now: dict[str, object], tolerance: float
+) -> str | None:
+    for key in sorted((was.keys() | now.keys()) - _RUN_KEYS):
+        if _text_difference(json.dumps(was.get(key)), json.dumps(now.get(key)), tolerance):
+            return f"{key} has changed"
+    return None
 
 
 def _text_difference(old: str, new: str, tolerance: float) -> str | None:

@@ -14,8 +14,8 @@ from typing import Any, Self
 
 from camsynth.batch.workers import cores, each
 from camsynth.design.base import PICTURE_FORMATS, Design
-from camsynth.design.kinds import File, Number
-from camsynth.design.ranges import split_assignment
+from camsynth.design.kinds import AUTO, File, Number
+from camsynth.design.ranges import bounds, split_assignment
 from camsynth.errors import CamsynthError
 from camsynth.findings import SEVERITY, Check
 from camsynth.result import bare_summary
@@ -65,7 +65,9 @@ class Sweep:
                 raise CamsynthError(f"sweep: {key} is swept twice.")
         self.keys = list(self._axes)
         _refuse_too_many(math.prod(map(len, self._axes.values())))
-        self._columns = dict.fromkeys([*self.keys, "status", "problems"])
+        left_open = [key for key in design.declared() if design[key] == AUTO]
+        self._found = [k for k in (*bounds(design, design.vary), *left_open) if k not in self.keys]
+        self._columns = dict.fromkeys([*self.keys, *self._found, "status", "problems"])
 
     def __len__(self) -> int:
         return math.prod(map(len, self._axes.values()))
@@ -87,6 +89,7 @@ class Sweep:
         asked = itertools.product(*self._axes.values())
         for summary, values in zip(itertools.chain.from_iterable(summaries), asked, strict=True):
             row = dict(zip(self.keys, values, strict=True)) | _row(summary)
+            row |= {key: summary["design"].get(key) for key in self._found}
             self._columns.update(dict.fromkeys(key for key in row if row[key] is not None))
             self._spool.write(json.dumps(row) + "\n")
             yield summary
@@ -96,7 +99,12 @@ class Sweep:
         return map(json.loads, self._spool)
 
     def headline(self) -> list[str]:
-        return [column for column in _HEADLINE if column in self._columns]
+        return [*self._found, *(column for column in _HEADLINE if column in self._columns)]
+
+    def notes(self) -> list[str]:
+        """Names a swept key that has no effect, unless another swept key may give it one."""
+        idle = self.design.idle() if len(self.keys) == 1 else ()
+        return [f"{key} has no effect: {why}." for key, why in idle if key in self.keys]
 
     def save(self, folder: Path) -> list[str]:
         stem = f"{self.design.name}-sweep"

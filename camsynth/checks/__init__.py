@@ -36,6 +36,7 @@ def examine(design: Design) -> Result:
         for judge in (contours.pressure_angle, contours.undercut, contours.curvature):
             checks += [check for s in surfaces.values() if (check := judge(design, s))]
         checks += interference.check_all(design, surfaces)
+        notes += interference.pivot_notes(surfaces.values())
         figures |= contours.overall_figures(list(surfaces.values()))
         if design.is_loaded and surfaces:
             load_checks, load_figures = loads.assess(design, survey, surfaces)
@@ -44,6 +45,6 @@ def examine(design: Design) -> Result:
         if design.natural_frequency:
             figures |= residual_vibration(survey, design.natural_frequency, design.damping)
         found = {name: s.contour() for name, s in surfaces.items() if s.cam.is_cut}
-    checks += linkage.transmission(survey)
+    checks += linkage.transmission(survey) + motion.overshoot(survey)
     checks += [] if mechanism.is_idealised else [motion.continuity(survey)]
     return Result(design, checks, figures, notes, _mechanism=mechanism, _contours=found)

@@ -219,5 +219,7 @@ def _radius_check(
         + (f", under {reason} of {limit:g} mm." if tight else "."),
         hint=f"--cutter-radius {math.floor(1000 * (radius.value - stock)) / 1000:g} would fit."
         if "cutter" in reason and radius.value > stock + 0.001
+        else "It is a corner: use a law whose velocity is continuous."
+        if not radius.value
         else "Make the cam larger, or give the move more of the turn.",
     )

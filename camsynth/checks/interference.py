@@ -1,7 +1,7 @@
 """The check that a contour is one whole part, which the follower touches in one place."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ from camsynth.findings import Check, shaft_degrees
 from camsynth.geometry.jet import Array, pairs
 from camsynth.kinematics.bore import keyed_bore
 from camsynth.kinematics.cams import RollerCam
-from camsynth.kinematics.guides import Drum
+from camsynth.kinematics.guides import Drum, Plate, Swing
 
 _LARGER = "Make the cam larger, or the roller smaller."
 
@@ -44,6 +44,21 @@ def check_all(design: CamDesign, surfaces: Mapping[str, Surface]) -> Iterator[Ch
     for name, surface in sound.items():
         other_wall = paths.get(surface.cam.faces or "")
         yield _crossing(surface, paths[name], other_wall) or _hub(design, surface, paths[name])
+
+
+def pivot_notes(surfaces: Iterable[Surface]) -> list[str]:
+    """An arm may be hung from one side, so a cam that passes its pivot is no fault in itself."""
+    notes = []
+    for surface in surfaces:
+        cam, survey = surface.cam, surface.survey
+        if isinstance(cam.body, Plate) and isinstance(cam.guide, Swing) and not cam.faces:
+            reach, pivot = survey.most("radius", cam.name).value, abs(cam.guide.pivot)
+            if reach >= pivot:
+                notes.append(
+                    f"The {cam.name} reaches {reach:.1f} mm from the centre, past the follower's "
+                    f"pivot at {pivot:g} mm. That shaft cannot cross the cam's plane."
+                )
+    return notes
 
 
 def _surface_path(surface: Surface) -> _Path:

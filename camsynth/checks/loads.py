@@ -15,6 +15,8 @@ from camsynth.geometry.extremes import Peak, maxima
 from camsynth.geometry.jet import Array
 from camsynth.kinematics.cams import FlatCam
 
+YIELDING_STRESS = 4000.0  # MPa; about where a line contact marks bearing steel even at rest
+
 
 def assess(
     design: CamDesign, survey: Survey, surfaces: Mapping[str, Surface]
@@ -96,14 +98,17 @@ def _contact_stress(design: CamDesign, contour: str, stress: Peak | None) -> Che
     )
     if stress is None:
         return check
-    over, at = limit is not None and not stress.value <= limit, shaft_degrees(stress.at)
+    bound, at = limit or YIELDING_STRESS, shaft_degrees(stress.at)
+    over = not stress.value <= bound
+    why = f"the limit of {bound:g} MPa" if limit else f"the {bound:g} MPa that dents hardened steel"
     return replace(
         check,
-        status="fail" if over else "pass",
+        status=check.status if over else "pass",
+        limit=bound,
         value=stress.value,
         at_deg=at,
         message=f"The contact stress reaches {stress.value:.0f} MPa at {at:.1f}°"
-        + (f", over the limit of {limit:g} MPa." if over else "."),
+        + (f", over {why}." if over else "."),
         hint="Widen the track, or make the cam or the roller larger.",
     )
 

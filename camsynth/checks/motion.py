@@ -41,3 +41,28 @@ def continuity(survey: Survey) -> Check:
         hint="Use a law that starts and ends without acceleration, such as cycloid, or one that "
         "meets its neighbours.",
     )
+
+
+def overshoot(survey: Survey) -> list[Check]:
+    drive = survey.mechanism.drive
+    if (found := drive.motion.overshoot) is None:
+        return []
+    size, unit, at = (
+        found.value * drive.quantity.to_unit,
+        drive.quantity.unit,
+        shaft_degrees(found.at),
+    )
+    return [
+        Check(
+            name="overshoot",
+            status="warn",
+            value=size,
+            limit=0.0,
+            limit_is_maximum=True,
+            unit=unit,
+            at_deg=at,
+            message=f"To meet its ends, the polynomial at {at:.1f}° runs {size:.4g} {unit} "
+            "the wrong way.",
+            hint="Give that segment more distance or a shorter span.",
+        )
+    ]

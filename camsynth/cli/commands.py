@@ -10,6 +10,7 @@ from camsynth.cli import options
 from camsynth.cli.mechanism import given_flags, with_flags
 from camsynth.design.base import FORMATS
 from camsynth.design.inspection import InspectionSettings
+from camsynth.errors import CamsynthError
 from camsynth.mechanisms import json_schema
 
 
@@ -44,6 +45,8 @@ def build(
     from camsynth.batch.builds import Batch
     from camsynth.cli import runs
 
+    if junit and junit.suffix.lower() == ".toml":
+        raise CamsynthError(f"junit: {junit} would be a design file. Name the report *.xml.")
     batch = Batch(paths, out=out, formats=format, strict=strict, force=force, check=check)
     raise typer.Exit(runs.many(batch, jobs, junit, runs.Voice(json, quiet)))
 

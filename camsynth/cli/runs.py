@@ -11,11 +11,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from camsynth import wording
 from camsynth.cli import summary as show
 from camsynth.design.base import DEFAULT_FOLDER, Design
 from camsynth.mechanisms import load
 from camsynth.pipeline import build
-from camsynth.writers import contents, json_text, write
+from camsynth.writers import contents, json_text, leftovers, write
 
 if TYPE_CHECKING:
     from camsynth.batch.builds import Batch
@@ -41,12 +42,13 @@ def one(design: Design, force: bool, voice: Voice) -> int:
         result = build(design, force=force, progress=advance)
     files, summary = contents(result)
     write(result.design, files, folder)
+    left = leftovers(result.design, files, folder) if wording.is_machined(result) else []
     if voice.talks:
-        show.show_result(result, summary, folder)
+        show.show_result(result, summary, folder, left)
     else:
-        for line in result.search_report if voice.json else ():
+        for line in result.search_report if voice.json or not result.ok else ():
             print(f"{design.name}: {line}", file=sys.stderr)
-        show.show_problems(summary, not result.ok and not force)
+        show.show_problems(summary, not result.ok and not force, left)
     if voice.json:
         print(json_text(summary), end="")
     return 0 if result.ok else 1
@@ -65,6 +67,7 @@ def study(design: Design, axes: Sequence[str], voice: Voice) -> int:
         files = sweep.save(folder)
         advance(None)
         if voice.talks:
+            show.show_notes(sweep.notes())
             show.show_sweep(sweep.keys, sweep.headline(), sweep.rows(), statuses, folder, files)
     return int(design.strict and statuses["pass"] < len(sweep))
 

@@ -33,31 +33,36 @@ def console() -> Console:
     return Console(markup=False, highlight=False, emoji=False)
 
 
-def show_result(result: Result, summary: Summary, folder: Path) -> None:
+def show_result(result: Result, summary: Summary, folder: Path, left: Sequence[str]) -> None:
     design = result.design
     _headline(design.name, result.status, wording.verdict(result))
     _sections([("Design", wording.design_line(design))])
     _sections(("" if index else "Search", line) for index, line in enumerate(result.search_report))
-    _sections(("Note", note) for note in result.notes)
+    show_notes(result.notes)
     _checks(result.checks)
     files = [("Files", f"in {folder}: {', '.join(summary['files'])}")]
     if not result.ok:
         forced = "Written with --force: do not cut them unchecked."
         files.append(("", forced if wording.is_machined(result) else _WITHHELD))
+    files += [("Beware", wording.left_over(left))] * bool(left)
     figures = wording.figures_line(result.figures, result.unit)
     _sections([("Figures", figures), *wording.fit_and_proof(result), *files])
 
 
 def show_inspection(found: Inspection, summary: Summary, folder: Path) -> None:
     _headline(summary["name"], summary["status"], f"{summary['contour']} against its design")
-    _sections([("Note", note) for note in summary["notes"]])
+    show_notes(found.notes)
     _checks(found.checks)
     figures = wording.figures_line(found.figures, found.unit, hidden=())
     _sections([("Figures", figures), ("Files", f"in {folder}: {', '.join(summary['files'])}")])
 
 
-def show_problems(summary: Summary, withheld: bool) -> None:
-    for line in wording.problems(summary):
+def show_notes(notes: Iterable[str]) -> None:
+    _sections(("Note", note) for note in notes)
+
+
+def show_problems(summary: Summary, withheld: bool, left: Sequence[str] = ()) -> None:
+    for line in wording.problems(summary) + [wording.left_over(left)] * bool(left):
         print(f"{summary['name']}: {line}", file=sys.stderr)
     if withheld:
         print(f"{summary['name']}: {_WITHHELD}", file=sys.stderr)

@@ -8,6 +8,8 @@ from camsynth.design.base import FORMAT_VERSION, Design
 from camsynth.errors import CamsynthError
 from camsynth.text import decoded, read_bytes
 
+_SAVED = "# Saved by camsynth. The next run of this name writes over it."
+
 
 def read_keys(path: Path) -> dict[str, Any]:
     """A design file's keys, in the present format and without its version."""
@@ -32,4 +34,9 @@ def read_keys(path: Path) -> dict[str, Any]:
 def design_text(design: Design) -> str:
     import tomli_w
 
-    return tomli_w.dumps(design.plain())
+    return f"{_SAVED}\n{tomli_w.dumps(design.plain())}"
+
+
+def was_saved(path: Path) -> bool:
+    """Whether a run wrote this design, so that the next may write over it."""
+    return _SAVED.encode().startswith(read_bytes(path)[: len(_SAVED)])

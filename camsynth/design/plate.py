@@ -1,8 +1,8 @@
 """The dimensions that every disc cam has, whatever it drives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import ClassVar, Literal
 
 from camsynth.design.kinds import COORDINATE, SIZE, Choice
 from camsynth.design.parameters import parameter
@@ -26,7 +26,7 @@ _FOLLOWER = Choice(
 
 @dataclass(frozen=True, kw_only=True)
 class PlateDesign(GivenMotion):
-    levers = (
+    levers: ClassVar[Sequence[str]] = (
         "base-radius",
         "counter-base-radius",
         "roller-radius",

@@ -70,6 +70,8 @@ def _spliced(
             pieces.append((start, end - start, -1))
             if end in gaps:
                 pieces.append((end - JOINT_NUDGE, curve.step, gaps.index(end)))
+    if not pieces:  # the trims have eaten the whole curve
+        raise MendError(sum(cuts[0]) / 2)
     starts, widths, fill_of = (np.array(column) for column in zip(*pieces, strict=True))
     knots = np.concatenate([[0.0], np.cumsum(widths)])
 

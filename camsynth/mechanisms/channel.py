@@ -11,6 +11,7 @@ from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import SIZE, Number, Segments
 from camsynth.design.parameters import inherited, parameter
 from camsynth.errors import CamsynthError
+from camsynth.geometry.extremes import Peak
 from camsynth.geometry.jet import Array
 from camsynth.kinematics.cams import RollerCam
 from camsynth.kinematics.followers import groove
@@ -77,7 +78,12 @@ class Channel(CamDesign):
     def assemble(self) -> Mechanism:
         span, run_out = self.width / self.radius, self._run_out / self.radius
         level = Piece(run_out, (0.0,))
-        motion = Piecewise([level, *self._stroke(span), level], gain=None, start=-run_out)
+        stroke = self._stroke()
+        pieces = [piece.scaled(span / math.tau, 1.0) for piece in stroke.pieces]
+        past = stroke.overshoot and Peak(
+            stroke.overshoot.value, stroke.overshoot.at * span / math.tau
+        )
+        motion = Piecewise([level, *pieces, level], None, -run_out, past)
         wall = RollerCam(
             name="lower",
             body=Drum(self.radius),
@@ -102,15 +108,15 @@ class Channel(CamDesign):
         """The level stretch on either side: enough to hold a trimmed corner."""
         return max(3 * self.roller_radius, self.width / 8)
 
-    def _stroke(self, span: float) -> list[Piece]:
+    def _stroke(self) -> Piecewise:
+        """The motion, with the width as a whole turn."""
         if self.motion is not None:
-            pieces = parse_motion(self.motion, self.law, LENGTH, from_rest=True).pieces
-            return [piece.scaled(span / math.tau, 1.0) for piece in pieces]
+            return parse_motion(self.motion, self.law, LENGTH, from_rest=True)
         if self.law == "polynomial":
             arch = np.polynomial.polynomial.polypow([0, 4, -4], self.degree // 2)
-            return [Piece(1.0, tuple(arch.tolist())).scaled(span, self.height)]
-        moves = [Segment(span / 2, height, self.law) for height in (self.height, -self.height)]
-        return list(compose([Segment(0.0), *moves], gain=None).pieces)
+            return Piecewise([Piece(1.0, tuple(arch.tolist())).scaled(math.tau, self.height)], None)
+        moves = [Segment(math.pi, height, self.law) for height in (self.height, -self.height)]
+        return compose([Segment(0.0), *moves], gain=None)
 
     def _needle(self, pose: Pose) -> dict[str, Array]:
         """The needle slides parallel to the axis, so there is no Coriolis term."""

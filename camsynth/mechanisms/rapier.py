@@ -44,6 +44,7 @@ class Rapier(PlateDesign):
     """
 
     mechanism = "rapier"
+    levers = (*PlateDesign.levers, "joint-k")
 
     follower: str = inherited(
         PlateDesign,

@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
-from camsynth.motion.laws import Shape
+from camsynth.motion.laws import LAWS, Shape
 from camsynth.motion.piecewise import Piece
 from camsynth.motion.polynomials import Stretch
 
@@ -31,10 +31,10 @@ _POSITION = np.cumsum([0 * _UNKNOWNS[0], *_ADVANCE], axis=0)
 
 
 def least_acceleration(
-    stretches: Sequence[Stretch], settings: Sequence[Mapping[str, float]]
+    stretches: Sequence[Stretch], options: Sequence[Mapping[str, float]]
 ) -> list[Shape]:
     """A shape for each stretch. They are solved together, since neighbours share free ends."""
-    limits = [_limits(**{key.replace("-", "_"): v for key, v in s.items()}) for s in settings]
+    limits = [_limits(*pair) for pair in zip(stretches, options, strict=True)]
     rows, values = _ends(stretches)
     solved = linprog(
         np.tile(_UNKNOWNS[_PEAK] + _CALM * _CHANGE.sum(axis=0), len(stretches)),
@@ -46,14 +46,21 @@ def least_acceleration(
         method="highs-ds",
     )
     if solved.x is None or solved.status:
+        spans = " or ".join(f"{np.degrees(stretch.span):g}°" for stretch in stretches)
         raise CamsynthError(
-            "motion: no optimal law meets those ends and limits. Raise max-velocity or max-jerk."
+            f"motion: no optimal law over {spans} meets its ends within its limits, without "
+            "running backward. Raise max-velocity or max-jerk, or give it more distance."
         )
     unknowns = solved.x.reshape(len(stretches), -1)
     return [_shape(*pair) for pair in zip(stretches, unknowns, strict=True)]
 
 
-def _limits(max_velocity: float, max_jerk: float) -> tuple[Array, Array]:
+def _limits(stretch: Stretch, options: Mapping[str, float]) -> tuple[Array, Array]:
+    defaults, mean = LAWS["optimal"].settings, (stretch.height or 1.0) / stretch.span
+    # A fast neighbour leaves no choice but to go as fast.
+    at_ends = [(ends[1] or 0.0) / mean for ends in (stretch.start, stretch.end)]
+    max_velocity = options.get("max-velocity", max(defaults["max-velocity"], *at_ends))
+    max_jerk = options.get("max-jerk", defaults["max-jerk"])
     # Between nodes the velocity is a parabola, which stays within its Bézier control points.
     velocity = np.vstack([_VELOCITY, _VELOCITY[:-1] + _ACCELERATION[:-1] * _H / 2])
     step = np.diff(_ACCELERATION, axis=0)

@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from camsynth.geometry.extremes import Peak
 from camsynth.geometry.jet import Array, Jet, unit_vector
 from camsynth.geometry.tolerances import JOINT_NUDGE
 
@@ -30,6 +31,10 @@ class Motion(Protocol):
     @property
     def known_lowest(self) -> float | None:
         """The lowest position, if it is known without a search."""
+
+    @property
+    def overshoot(self) -> Peak | None:
+        """The most by which a segment runs against its own direction, and where it turns."""
 
     def __call__(self, theta: Array) -> Jet: ...
 
@@ -84,10 +89,17 @@ class Piece:
 class Piecewise:
     """Pieces end to end, evaluated together. A motion that does not repeat extends its ends."""
 
-    def __init__(self, pieces: Sequence[Piece], gain: float | None, start: float = 0.0) -> None:
+    def __init__(
+        self,
+        pieces: Sequence[Piece],
+        gain: float | None,
+        start: float = 0.0,
+        overshoot: Peak | None = None,
+    ) -> None:
         self.pieces = tuple(pieces)
         self.gain = gain
         self.known_lowest: float | None = None
+        self.overshoot = overshoot
         self.knots: Array = start + np.cumsum([0.0, *(piece.span for piece in pieces)])
         terms = max(len(piece.powers) for piece in pieces)
         waves = max(len(piece.waves) for piece in pieces)
@@ -128,8 +140,9 @@ class Piecewise:
             before, after = piece.split(seam - start)
             early += before
             late += [part.scaled(1.0, 1.0, -(self.gain or 0.0)) for part in after]
-        return Piecewise(late + early, self.gain)
+        past = self.overshoot and Peak(self.overshoot.value, (self.overshoot.at + angle) % math.tau)
+        return Piecewise(late + early, self.gain, overshoot=past)
 
     def raised(self, amount: float) -> Piecewise:
         pieces = [piece.scaled(1.0, 1.0, amount) for piece in self.pieces]
-        return Piecewise(pieces, self.gain, float(self.knots[0]))
+        return Piecewise(pieces, self.gain, float(self.knots[0]), self.overshoot)

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from camsynth.geometry.extremes import Peak
 from camsynth.geometry.jet import Array
 from camsynth.motion.piecewise import Piece
+
+_UNNOTICED = 1e-6  # of the move
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,19 @@ def meet(stretches: Sequence[Stretch]) -> list[Piece]:
         Piece(1.0, tuple((family @ choice).tolist())).scaled(stretch.span, 1.0)
         for stretch, family in zip(stretches, families, strict=True)
     ]
+
+
+def overshoot(piece: Piece) -> Peak | None:
+    """How far a polynomial runs against its overall direction, and where it turns back."""
+    unit = np.polynomial.Polynomial(piece.scaled(1 / piece.span, 1.0).powers)
+    roots = unit.deriv().roots()
+    turns = np.sort(np.append(np.clip(roots[np.abs(roots.imag) < 1e-9].real, 0, 1), [0, 1]))
+    levels = unit(turns)
+    lost = -math.copysign(1, levels[-1] - levels[0]) * np.diff(levels)
+    if lost.max() <= _UNNOTICED * np.ptp(levels) + 1e-12:
+        return None
+    ends = turns[lost.argmax() :][:2]
+    return Peak(float(lost.max()), float(ends[1] if ends[0] == 0 else ends[0]) * piece.span)
 
 
 def _family(stretch: Stretch, free: list[tuple[int, int]]) -> Array:

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
+from camsynth.geometry.extremes import Peak
 from camsynth.motion.laws import LAWS, Shape, mirrored, skewed
 from camsynth.motion.piecewise import SLIVER, Piece, Piecewise
-from camsynth.motion.polynomials import Stretch, meet
+from camsynth.motion.polynomials import Stretch, meet, overshoot
 
 # An end condition is named by its derivative and its side: v0 at the start, a1 at the end.
 _SIDES = (0, 1)
@@ -35,7 +36,7 @@ def compose(segments: Sequence[Segment], gain: float | None, start: float = 0.0)
     if stretches := _stretches(segments, shapes, "optimal"):
         from camsynth.motion.optimal import least_acceleration
 
-        settings = [segments[index].settings for index in stretches]
+        settings = [segments[index].options for index in stretches]
         shapes.update(
             zip(stretches, least_acceleration([*stretches.values()], settings), strict=True)
         )
@@ -47,8 +48,14 @@ def compose(segments: Sequence[Segment], gain: float | None, start: float = 0.0)
             piece.scaled(1.0, 1.0, position) for piece in shapes[index] if piece.span > SLIVER
         ]
         position += segment.height
-    motion = Piecewise(pieces, gain, start)
-    if all(segment.law != "polynomial" for segment in segments):  # no other law overshoots
+    starts = accumulate((segment.span for segment in segments), initial=start)
+    overshoots = [
+        Peak(found.value, begins + found.at)
+        for index, (segment, begins) in enumerate(zip(segments, starts, strict=False))
+        if index in stretches and (found := overshoot(shapes[index][0]))
+    ]
+    motion = Piecewise(pieces, gain, start, max(overshoots, default=None))
+    if not overshoots:
         lowest = min(accumulate((segment.height for segment in segments), initial=0.0))
         motion.known_lowest = round(lowest, 12)
     return motion

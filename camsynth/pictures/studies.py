@@ -30,7 +30,7 @@ def sweep_figure(
     lines: dict[str, list[tuple[Any, bool, list[Any]]]] = {}
     for row in rows:
         label = ", ".join(f"{key} {wording.number(row[key])}" for key in keys[1:])
-        values = [row.get(column) for column in columns]
+        values = [None if isinstance(value := row.get(c), str) else value for c in columns]
         lines.setdefault(label, []).append((row[keys[0]], row["status"] == "fail", values))
     every = math.ceil(len(lines) / _MOST_LINES)
     figure = Figure(figsize=(11, 3.6 * max(math.ceil(len(columns) / 2), 1)), layout="constrained")

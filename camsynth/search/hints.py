@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from camsynth.design.base import Design
+from camsynth.design.kinds import Number
+from camsynth.design.parameters import Parameter
 from camsynth.findings import SEVERITY, Check, worst_of_each
 from camsynth.result import Result
 from camsynth.search.trials import excess, trial
@@ -12,12 +14,12 @@ from camsynth.search.trials import excess, trial
 _FIRST_STEP = 1.15
 _LONGER_STEPS = (2, 4, 8, 14)  # powers of the first
 _SMOOTH_LAW = "cycloid"
-_UNTRIED = ("search", "input", "accuracy")  # no dimension cures these
+_UNTRIED = ("search", "input", "accuracy", "overshoot")  # no dimension cures these
 
 
 class _Change(NamedTuple):
     key: str
-    value: float | str
+    value: object
     factor: float
     result: Result
 
@@ -62,9 +64,11 @@ def _first_steps(result: Result, faults: list[Check]) -> Iterator[_Change]:
 
 
 def _scaled(design: Design, key: str, factor: float) -> _Change:
-    value = float(f"{design[key] * factor:.3g}")
-    if isinstance(design[key], int):
-        value = design[key] + (1 if factor > 1 else -1)
+    value: Any = design[key]
+    if isinstance(value, tuple):  # a joint, which is moved along the main shaft
+        value = (value[0], float(f"{value[1] * factor:.3g}"), value[2])
+    else:
+        value = float(f"{value * factor:.3g}")
     return _Change(key, value, factor, trial(design, {key: value}))
 
 
@@ -118,6 +122,10 @@ def _same_check(result: Result, fault: Check) -> Check | None:
     return next((check for check in worst_of_each(result.checks) if check.name == fault.name), None)
 
 
+def _is_dimension(declared: Parameter) -> bool:
+    return declared.group == "Dimensions" and isinstance(declared.kind, Number)
+
+
 def _words(design: Design, fault: Check, change: _Change) -> str:
     now = _same_check(change.result, fault)
     assert now is not None
@@ -132,7 +140,7 @@ def _words(design: Design, fault: Check, change: _Change) -> str:
     if change.key == "base-radius":
         return f"{words} --base-radius auto finds the least that passes."
     if now.status != "pass" and fault.name in ("pressure-angle", "contact-stress"):
-        keys = [key for key in _levers(design) if design.known(key).group == "Dimensions"]
+        keys = [key for key in _levers(design) if _is_dimension(design.known(key))]
         ranges = (f"--vary {key}={design[key] * 0.6:.3g}:{design[key] * 1.4:.3g}" for key in keys)
         return f"{words} To search further, add {' '.join(ranges)} --minimize {fault.name}"
     return words

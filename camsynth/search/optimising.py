@@ -32,6 +32,9 @@ def optimised(
 ) -> Result:
     ranges, goal = bounds(design, design.vary), design.minimize or "pressure-angle"
     plain = design.changed({"vary": None, "minimize": None})
+    for key, why in plain.idle():
+        if key in ranges:
+            raise CamsynthError(f"vary: {key} has no effect: {why}.")
     before = judge(plain)
     _refuse_unmeasurable(plain, before, goal)
     low, high = np.array(list(ranges.values())).T

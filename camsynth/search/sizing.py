@@ -8,16 +8,17 @@ import numpy as np
 
 from camsynth.checks import examine
 from camsynth.design.base import Design
-from camsynth.design.kinds import AUTO, SIZE
+from camsynth.design.kinds import AUTO
+from camsynth.errors import CamsynthError
 from camsynth.findings import Check
 from camsynth.result import Result
 from camsynth.search.trials import given_up, shortfall, trial, worst_of
 
 _STEP = 1e-4  # mm; sizes are whole multiples, so the saved number is the one that was checked
-_LADDER = np.geomspace(0.5, 5000, 40)
+_LADDER = np.geomspace(0.1, 5000, 46)
 _MOST_ROUNDS = 12
 # A larger cam cannot cure these.
-_NOT_OF_SIZE = ("continuity", "transmission-angle", "lift-off", "input")
+_NOT_OF_SIZE = ("continuity", "transmission-angle", "lift-off", "input", "overshoot")
 
 
 def sized(design: Design) -> Result:
@@ -39,13 +40,15 @@ def sized(design: Design) -> Result:
         radius = _least_radius(design.changed({"offset": offset}))
 
     result = examine(design.changed({"base-radius": radius, "offset": offset}))
+    balances = balances and not design["follower"].startswith("swing")
     report = [f"An offset of {offset:g} mm balances rise and fall."] * balances
     if sizes and (faults := _faults(result)):
         return given_up(result, "base radius", faults)
     if sizes:
-        smaller = _faults(trial(result.design, {"base-radius": radius - 10 * _STEP}))
-        decides = smaller[0].name if smaller and radius > 2 * SIZE.least else "no limit"
-        report.append(f"The least base radius is {radius:.4f} mm; {decides} decides it.")
+        decides = _faults(trial(result.design, {"base-radius": radius - 10 * _STEP}))
+        name = decides[0].name if decides else "the checks"
+        report.append(f"The least base radius is {radius:.4f} mm; {name} decides it.")
+        report += ["Its nose is sharp. Give --min-radius to round it."] * (name == "undercut")
     return replace(result, search_report=report)
 
 
@@ -67,8 +70,13 @@ def _least_radius(design: Design) -> float:
     def short(radius: float) -> float:
         return shortfall(_faults(trial(design, {"base-radius": _rounded(radius)})))
 
+    if not short(_LADDER[0]):
+        raise CamsynthError(
+            "base-radius: no limit keeps this cam from shrinking to nothing. Give --min-radius "
+            "or --bore."
+        )
     # A swinging arm passes only within a band of sizes, which a finer ladder may have to find.
-    ladder, failing = _LADDER, 0.0
+    ladder, failing = _LADDER, _LADDER[0]
     for _ in range(4):
         missed: list[float] = []
         for radius in ladder:

@@ -1,7 +1,7 @@
 """Trying a change to a design, and measuring how far the result is from passing."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from camsynth.checks import examine
@@ -42,9 +42,9 @@ def worst_of(result: Result, key: str) -> float:
     return max((value for value in values if isinstance(value, float)), default=math.inf)
 
 
-def given_up(result: Result, searched: str, faults: Iterable[Check]) -> Result:
+def given_up(result: Result, searched: str, faults: Sequence[Check]) -> Result:
+    """The nearest design. If it only warns it is made strict, so that it fails when saved too."""
     broken = " and ".join(dict.fromkeys(check.name for check in faults))
-    message = f"No {searched} meets every limit. This is the nearest design; it breaks {broken}."
-    hint = "Allow the search more room, ease that limit, or change the motion."
-    failed = Check(name="search", status="fail", message=message, hint=hint)
-    return replace(result, checks=[*result.checks, failed])
+    line = f"No {searched} meets every limit. This is the nearest design; it breaks {broken}."
+    design = result.design.changed({"strict": True}) if result.ok else result.design
+    return replace(result, design=design, search_report=[*result.search_report, line])

@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from camsynth.design.base import DEFAULT_FOLDER, FORMATS, MOTION_FORMATS, PICTURE_FORMATS, Design
-from camsynth.design.files import design_text
+from camsynth.design.files import design_text, was_saved
 from camsynth.errors import CamsynthError
 from camsynth.result import Result
 from camsynth.text import read_bytes
 from camsynth.wording import is_machined
 from camsynth.writers.atomic import write_all
 
+_PARTS = ("-cam", "-counter-cam", "-inner", "-outer", "-lower", "-upper", "-layout", "-motion")
+_MACHINING_SUFFIXES = ("dxf", "csv", "nc", "step", "xyz")
 _MODULES = {"csv": "tables", "svg": "sheets", "png": "sheets", "html": "report"}
 
 
@@ -48,6 +50,11 @@ def write(
             continue
         if _same_file(path, design._source) or path.resolve() in designs:
             del written[name]
+        elif name == f"{design.name}.toml" and path.is_file() and not was_saved(path):
+            raise CamsynthError(
+                f"{path}: the run would write over a design that camsynth did not save. "
+                "Choose another --name or --out."
+            )
         elif path.resolve() in inputs or any(_same_file(path, file) for file in own.values()):
             content = written.pop(name)  # a design's own copy of its input is already there
             if read_bytes(path) != content:
@@ -55,6 +62,20 @@ def write(
                     f"{path}: the run would write over this input. Choose another --name or --out."
                 )
     write_all(folder, written)
+
+
+def leftovers(design: Design, files: Collection[str], folder: Path) -> list[str]:
+    """Machining files that bear a design's name, but are not among those that it has now."""
+    parts = [
+        part
+        for part in _PARTS
+        if not (part == "-counter-cam" and (folder / f"{design.name}-counter.json").exists())
+    ]
+    names = [f"{design.name}{part}.{suffix}" for part in parts for suffix in _MACHINING_SUFFIXES]
+    names = [name for name in [*names, f"{design.name}.step"] if name not in files]
+    inputs = design.input_files().values()
+    there = (name for name in names if os.path.lexists(folder / name))
+    return [name for name in there if not any(_same_file(folder / name, path) for path in inputs)]
 
 
 @np.errstate(all="ignore")
