@@ -106,12 +106,11 @@ def batches(count: int, rival: float) -> None:
         for index in range(designs):
             text = f'mechanism = "disc"\nbase-radius = {40 + index / 100}\n'
             (folder / f"cam{index}.toml").write_text(text)
-        return run(
-            [*CAMSYNTH, "build", str(folder), "--jobs", str(jobs), "--out", f"{folder}-{jobs}"]
-        )
+        with tempfile.TemporaryDirectory() as out:
+            return run([*CAMSYNTH, "build", str(folder), "--jobs", str(jobs), "--out", out])
 
-    (few, few_memory), (many, memory) = build(count // 10, 1), build(count, 1)
-    shared, shared_memory = build(count, 2)
+    rounds = [(build(count // 10, 1), build(count, 1), build(count, 2)) for _ in range(3)]
+    (few, few_memory), (many, memory), (shared, shared_memory) = np.median(rounds, axis=0)
     ratio("One more disc cam to the `mechanism` script", (many - few) / (0.9 * count), rival, 0.05)
     row(
         f"{count:,} designs: two cores to one",

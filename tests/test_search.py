@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 import pytest
-from oracles import UNEQUAL, check, failures, saved, table
+from oracles import UNEQUAL, check, saved, table
 
 import camsynth
 from camsynth import Barrel, Channel, Disc, Modulator, Sley, build

@@ -66,15 +66,13 @@ def write(
 
 def leftovers(design: Design, files: Collection[str], folder: Path) -> list[str]:
     """Machining files that bear a design's name, but are not among those that it has now."""
-    parts = [
-        part
-        for part in _PARTS
-        if not (part == "-counter-cam" and (folder / f"{design.name}-counter.json").exists())
-    ]
-    names = [f"{design.name}{part}.{suffix}" for part in parts for suffix in _MACHINING_SUFFIXES]
+    names = [f"{design.name}{part}.{suffix}" for part in _PARTS for suffix in _MACHINING_SUFFIXES]
     names = [name for name in [*names, f"{design.name}.step"] if name not in files]
+    # A batch asks this of every design, and paths as text are several times quicker.
+    there = [name for name in names if os.access(f"{folder}{os.sep}{name}", os.F_OK)]
+    if there and (folder / f"{design.name}-counter.json").exists():  # another design's `cam`
+        there = [name for name in there if not name.startswith(f"{design.name}-counter-")]
     inputs = design.input_files().values()
-    there = (name for name in names if os.path.lexists(folder / name))
     return [name for name in there if not any(_same_file(folder / name, path) for path in inputs)]
 
 
