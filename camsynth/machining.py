@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -70,7 +71,8 @@ class _Job:
         self._digits = complex(along_x, unit), DECIMALS[design.output_unit]
         # With the spindle turning clockwise, a climbing cutter keeps to the left of the metal.
         self._hand = 1 if design.milling == "climb" else -1
-        self._walls = shapely.multilinestrings([_line(self._fitted(wall), wall) for wall in walls])
+        self._walls = shapely.MultiLineString([_line(wall, design.tolerance / 8) for wall in walls])
+        shapely.prepare(self._walls)
 
     def plan(self) -> tuple[list[Pass], list[Check]]:
         centre_path = self._offset(self.reach)
@@ -134,7 +136,7 @@ class _Job:
         )
         while radius > _SMALLEST_LEAD:
             swept = shapely.linestrings(pairs(quarter(point + inset * free, radius).points(16)))
-            if shapely.distance(swept, self._walls) > self.reach - 3 * self.design.tolerance:
+            if not self._gouges(swept):
                 yield quarter(point, radius + inset)
                 return
             radius /= 2
@@ -142,9 +144,12 @@ class _Job:
     def _neck(self, centre_path: Curve) -> Iterator[Check]:
         """A hollow may be round enough for the cutter and still have too narrow a mouth."""
         trace = centre_path.at(centre_path.grid(finer=4).samples)
-        near = shapely.distance(shapely.points(pairs(trace.point)), self._walls)
-        if near.min() < self.reach - 3 * self.design.tolerance:
-            yield _too_big(self.cam.name, self.cutter, trace.source[near.argmin()])
+        if (gouges := self._gouges(shapely.points(pairs(trace.point)))).any():
+            yield _too_big(self.cam.name, self.cutter, trace.source[gouges.argmax()])
+
+    def _gouges(self, centres: Any) -> Array:
+        """Whether the cutter, on some points or lines, is in a wall beyond the tolerance."""
+        return np.asarray(shapely.dwithin(self._walls, centres, self.reach - self.design.tolerance))
 
     def _accuracy(self, exact: Curve, written: Moves) -> Check:
         chain = written.chain(exact.closed)
@@ -166,9 +171,10 @@ class _Job:
         )
 
 
-def _line(chain: Chain, curve: Curve) -> shapely.LineString:
+def _line(curve: Curve, tolerance: float) -> shapely.LineString:
+    chain = fit_lines(curve, tolerance)
     chain = chain.repeated(curve.repeat) if curve.repeat else chain
-    return shapely.LineString(pairs(chain.divided(sag=0.0005).vertices))
+    return shapely.LineString(pairs(chain.vertices))
 
 
 def _too_big(contour: str, cutter: float, theta: float) -> Check:

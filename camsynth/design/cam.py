@@ -1,6 +1,6 @@
 """What the design of every cam has: its follower's roller, its part, its limits and its files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from camsynth.design.base import FORMATS, Design, format_kind
@@ -59,23 +59,16 @@ class CamDesign(Design, Loads, Milling):
         super()._validate()
         if self.keyway and (self.bore is None or self.keyway[0] >= self.bore):
             raise CamsynthError("keyway: it needs a --bore that is wider than the keyway.")
-        for needs, keys in self._needs():
-            if missing := [f"--{key}" for key in keys if self._lacks(key)]:
-                raise CamsynthError(f"{needs} needs {' and '.join(missing)}.")
-
-    def _needs(self) -> Iterator[tuple[str, tuple[str, ...]]]:
-        """What was asked for, and the values that must never be assumed for it."""
+        # These values must never be assumed.
+        cutter, width = {"--cutter-radius": self.cutter_radius}, {"--thickness": self.track_width}
         if "gcode" in self.format:
-            yield "format: gcode", ("cutter-radius", "thickness")
+            _require("format: gcode", cutter | width)
         if "step" in self.format:
-            yield "format: step", ("thickness",)
+            _require("format: step", width)
         if self.max_contact_stress is not None:
-            yield "max-contact-stress: the stress", ("thickness", "load (or --mass, --inertia)")
-
-    def _lacks(self, key: str) -> bool:
-        if key.startswith("load"):
-            return not self.is_loaded
-        return (self.track_width if key == "thickness" else self[key]) is None
+            _require(
+                "max-contact-stress: a stress", {"a load, such as --mass": self.is_loaded, **width}
+            )
 
     def idle(self) -> Iterator[tuple[str, str]]:
         yield from super().idle()
@@ -94,3 +87,8 @@ class CamDesign(Design, Loads, Milling):
     def track_width(self) -> float | None:
         """How wide a band the follower touches, and how deep the cutter goes."""
         return self.thickness
+
+
+def _require(asked: str, needed: Mapping[str, object]) -> None:
+    if missing := [flag for flag, value in needed.items() if not value]:
+        raise CamsynthError(f"{asked} needs {' and '.join(missing)}.")

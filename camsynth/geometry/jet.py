@@ -54,9 +54,6 @@ class Jet:
     def truncated(self, order: int) -> Jet:
         return Jet(*self.terms[: order + 1])
 
-    def derivative(self) -> Jet:
-        return Jet(*self.terms[1:])
-
     def conjugate(self) -> Jet:
         return Jet(*[term.conjugate() for term in self.terms])
 
