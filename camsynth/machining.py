@@ -167,7 +167,9 @@ class _Job:
             at_deg=shaft_degrees(off.at),
             message=f"As written, the G-code's path is {deviation:.6f} mm off the exact one"
             + ("." if true else f", over the tolerance of {tolerance:g} mm."),
-            hint=f"A program's {written.decimals} decimals need a larger --tolerance.",
+            hint=f"A program's {written.decimals} decimals need a larger --tolerance."
+            if deviation < 4 * abs(written.scale) * 10.0**-written.decimals
+            else "Clear the other failures first.",
         )
 
 

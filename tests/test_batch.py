@@ -258,3 +258,10 @@ def test_a_design_s_own_output_folder_is_not_built_again(cli):
 def test_a_sweep_shows_what_it_searched_for_and_what_had_no_effect(cli):
     assert "14.29" in cli("disc --sweep law=cycloid,poly345 --base-radius auto").out
     assert "arm has no effect" in cli("disc --sweep arm=50,60").out
+
+
+def test_a_loose_contour_tolerance_does_not_excuse_a_changed_bore(cli):
+    designs(a="bore = 20\ntolerance = 0.05")
+    cli("build designs")
+    designs(a="bore = 20.04\ntolerance = 0.05")
+    assert "bore has changed" in cli("build designs --check").out

@@ -234,3 +234,18 @@ def test_a_narrow_code_page_does_not_break_the_summary():
         env=environment,
     )
     assert run.returncode == 0 and b"[bold]?" in run.stdout
+
+
+def test_a_file_that_another_program_holds_leaves_the_earlier_run_intact(cli, monkeypatch):
+    cli("disc")
+    before, real = contents(), Path.replace
+
+    def held(path, target):
+        if target.name == "disc-motion.csv":
+            raise PermissionError(13, "Access is denied")
+        return real(path, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    run = cli("disc --closure conjugate --base-radius 45")
+    assert run.code == 2 and "disc-motion.csv: Access is denied" in run.err
+    assert contents() == before

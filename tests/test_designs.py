@@ -137,3 +137,11 @@ def test_no_design_file_is_lost_or_left_belying_its_parts(cli):
         assert cli(words).code == 2
     assert contents(".") == {"disc.toml": Path("disc.toml").read_bytes()}
     assert Path("disc.toml").read_text(encoding="utf-8") == TEXT
+
+
+def test_the_library_does_not_leave_a_saved_design_belying_its_parts():
+    camsynth.save(camsynth.build(camsynth.Disc()))
+    before, changed = contents("out"), camsynth.load("out/disc.toml").changed({"offset": 3})
+    with pytest.raises(camsynth.CamsynthError, match="saved over this file"):
+        camsynth.save(camsynth.build(changed))
+    assert contents("out") == before

@@ -1,5 +1,6 @@
 """LinuxCNC runs the programs, and OpenCASCADE reads the solids back."""
 
+import os
 import re
 import subprocess
 import sys
@@ -26,7 +27,9 @@ def interpreted(program, path, design):
         f"T1 P1 D{2 * design.cutter_radius / 25.4}\n"
     )  # the table is in inches
     command = [program("rs274"), "-t", "tools.tbl", "-g", path, "out.canon"]
-    subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True)
+    # rs274 keeps its tools in one file at home, which runs in parallel would fight over.
+    home = os.environ | {"HOME": str(Path.cwd())}
+    subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True, env=home)
     unit, here, height, passes = 25.4 if design.output_unit == "in" else 1, 0j, 99.0, {}
     for call, text in re.findall(r"(STRAIGHT_\w+|ARC_FEED)\((.*)\)", Path("out.canon").read_text()):
         values = [float(value) for value in text.split(",")]
@@ -244,12 +247,47 @@ def test_a_groove_cam_s_solid(volume):
 def test_a_barrel_s_solid(volume, law):
     saved(Barrel(format="csv,step", bore=30, law=law, points=36000))
     slope, radii = table("barrel-motion.csv")["transfer1"], np.linspace(50, 60, 21)
-    groove = np.trapezoid(
-        [16 * 2 * np.pi * np.hypot(radius, slope).mean() for radius in radii], radii
-    )
+    groove = np.trapezoid([16 * 2 * np.pi * np.hypot(r, slope).mean() for r in radii], radii)
     assert volume("barrel.step") == pytest.approx(np.pi * (60**2 - 15**2) * 68 - groove, rel=1e-4)
 
 
 def test_a_channel_s_solids(volume):
     saved(camsynth.Channel(format="step", thickness=3))
     assert volume("channel-lower.step") + volume("channel-upper.step") < volume("channel.step")
+
+
+@pytest.mark.parametrize("follower", ["roller", "swing-roller"])
+def test_a_real_roller_just_fits_a_barrel_s_solid(volume, follower):
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+    from OCP.BRepExtrema import BRepExtrema_DistShapeShape
+    from OCP.gp import gp_Pnt
+    from OCP.STEPControl import STEPControl_Reader
+
+    result = saved(Barrel(radius=40, depth=12, roller_radius=14, follower=follower, format="step"))
+    assert "more room" in result.notes[0]
+    theta, aside = np.radians(60), 60 * (np.cos(np.radians(10)) - 1) * (follower != "roller")
+    height = 10 if follower == "roller" else 60 * np.sin(np.radians(10))
+    ends = (complex(level, aside) * np.exp(1j * theta) for level in (20, 45))
+    axis = BRepBuilderAPI_MakeEdge(*(gp_Pnt(end.real, end.imag, height) for end in ends)).Edge()
+    for wall in ("lower", "upper"):
+        reader = STEPControl_Reader()
+        reader.ReadFile(f"barrel-{wall}.step")
+        reader.TransferRoots()
+        assert BRepExtrema_DistShapeShape(axis, reader.OneShape()).Value() == pytest.approx(
+            14, abs=0.001
+        )
+
+
+def test_a_channel_is_checked_to_the_depth_that_is_cut(cli):
+    design = camsynth.Channel(radius=45, roller_radius=1.6, law="cycloid", width=12, height=4.5)
+    assert (failures(build(design)), failures(build(design.changed({"thickness": 4})))) == (
+        set(),
+        {"undercut"},
+    )
+    assert "reaches the axis" in cli("channel --radius 6 --thickness 7 --width 20").err
+
+
+def test_a_forced_program_says_so_and_a_forced_solid_is_never_invalid(cli, volume):
+    run = cli("barrel --radius 20 --depth 15 --force --format gcode,step --cutter-radius 8")
+    assert run.code == 1 and "No step file" in run.out and not list(Path("out").glob("*.step"))
+    assert Path("out/barrel-lower.nc").read_text().startswith("(FAILED")

@@ -85,6 +85,9 @@ def tabled_motion(
         f"residual_rms_{unit}": float(np.sqrt(np.mean(residual**2))),
         f"residual_max_{unit}": float(np.abs(residual).max()),
     }
+    if gain and abs(start := float(spline(0.0)) * quantity.to_unit) > 1:
+        note = f"At an input of zero the table puts the output at {start:.1f}°, as the cams will."
+        remarks += Remarks.of([note])
     remarks += gap_remarks + step_remarks + Remarks(figures=figures)
     return Sourced(SplineMotion(spline, corners, gain, blur=noise), remarks=remarks)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from camsynth.design.base import DEFAULT_FOLDER
+from camsynth.design.base import DEFAULT_FOLDER, RUN_KEYS
 from camsynth.design.cam import CamDesign
 from camsynth.errors import CamsynthError
 from camsynth.geometry.chain import Chain
@@ -22,7 +22,6 @@ from camsynth.writers import leftovers
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)")
 _RELATIVE = 1e-6  # lets a large rate differ in its last digits
-_RUN_KEYS = {"strict", "format"}  # `build` may override these, and they shape nothing
 _DEFAULT_TOLERANCE = 0.001
 _FINER = 100  # than the tolerance, where arcs stand in for a curve
 
@@ -60,17 +59,17 @@ def _difference(result: Result, path: Path, fresh: bytes) -> str | None:
     old, new = read_text(path), fresh.decode()
     if path.suffix == ".json":  # Figures follow from the design, and may vary with the machine.
         was, now = (s["design"] | {"status": s["status"]} for s in map(json.loads, (old, new)))
-        return _keys_difference(was, now, tolerance)
+        return _keys_difference(was, now)
     if path.suffix == ".toml":
-        return _keys_difference(tomllib.loads(old), tomllib.loads(new), tolerance)
+        return _keys_difference(tomllib.loads(old), tomllib.loads(new))
     return _text_difference(old, new, tolerance / unit)
 
 
-def _keys_difference(
-    was: dict[str, object], now: dict[str, object], tolerance: float
-) -> str | None:
-    for key in sorted((was.keys() | now.keys()) - _RUN_KEYS):
-        if _text_difference(json.dumps(was.get(key)), json.dumps(now.get(key)), tolerance):
+def _keys_difference(was: dict[str, object], now: dict[str, object]) -> str | None:
+    """A length that a search found may differ in its last digits. All else is as it was typed."""
+    for key in sorted((was.keys() | now.keys()) - RUN_KEYS):
+        slack = _DEFAULT_TOLERANCE if key in ("base-radius", "offset") else 0.0
+        if _text_difference(json.dumps(was.get(key)), json.dumps(now.get(key)), slack):
             return f"{key} has changed"
     return None
 

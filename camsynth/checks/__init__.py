@@ -37,6 +37,7 @@ def examine(design: Design) -> Result:
             checks += [check for s in surfaces.values() if (check := judge(design, s))]
         checks += interference.check_all(design, surfaces)
         notes += interference.pivot_notes(surfaces.values())
+        notes += contours.unrolling_notes(design, surfaces.values())
         figures |= contours.overall_figures(list(surfaces.values()))
         if design.is_loaded and surfaces:
             load_checks, load_figures = loads.assess(design, survey, surfaces)

@@ -1,7 +1,7 @@
 """Checks of one contour's slope and bend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from camsynth.geometry.jet import across
 from camsynth.geometry.offset import MendError, mended
 from camsynth.geometry.tolerances import SAME_DIRECTION, SAME_POINT
 from camsynth.kinematics.cams import Cam, FlatCam
-from camsynth.kinematics.guides import Plate
+from camsynth.kinematics.guides import Drum, Plate
 from camsynth.kinematics.riding import greatest_output_error
 from camsynth.result import Contour
 
@@ -100,6 +100,22 @@ class Surface:
 def overall_figures(surfaces: Sequence[Surface]) -> dict[str, float | None]:
     widths = [surface.face_width for surface in surfaces if isinstance(surface.cam, FlatCam)]
     return {"face_width_mm": max(widths)} if widths else {}
+
+
+def unrolling_notes(design: CamDesign, surfaces: Iterable[Surface]) -> list[str]:
+    """A roller's section by a cylinder is wider than the circle that the flat drawing takes."""
+    worst = 0.0
+    for surface in surfaces:
+        if isinstance(body := surface.cam.body, Drum):
+            contact = surface.survey.contacts[surface.cam.name]
+            aside = np.minimum(np.abs((contact.point - contact.pitch).real), body.radius)
+            widened = body.radius * np.arcsin(aside / body.radius) - aside
+            worst = max(worst, float(np.max(widened * np.abs(contact.normal.real))))
+    note = (
+        f"A real roller needs up to {worst:.3f} mm more room at each wall than a flat drawing "
+        "gives. Mill the groove on its pitch curve with a cutter of the roller's size, or use STEP."
+    )
+    return [note] * (worst > design.tolerance)
 
 
 def pressure_angle(design: CamDesign, surface: Surface) -> Check:

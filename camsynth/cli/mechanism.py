@@ -8,9 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from camsynth.cli import options
-from camsynth.design.base import DEFAULT_FOLDER, Design
 from camsynth.design.parameters import Parameter, attribute
-from camsynth.errors import CamsynthError
 from camsynth.mechanisms import design_class, load_changed
 
 DesignFile = Annotated[
@@ -34,8 +32,6 @@ def mechanism_command(name: str) -> Callable[..., None]:
 
         given = given_flags(flags)
         design = load_changed(file, given, name) if file else kind.from_keys(given)
-        if file and not sweep:
-            _refuse_stale_design(file, design, given)
         voice = runs.Voice(json, quiet)
         raise typer.Exit(
             runs.study(design, sweep, voice) if sweep else runs.one(design, force, voice)
@@ -43,16 +39,6 @@ def mechanism_command(name: str) -> Callable[..., None]:
 
     command.__doc__ = kind.__doc__
     return with_flags(command, kind.declared())
-
-
-def _refuse_stale_design(file: Path, design: Design, given: Mapping[str, object]) -> None:
-    """A run never writes over the file that it read, which would then belie the files beside it."""
-    saved = (design.out or DEFAULT_FOLDER) / f"{design.name}.toml"
-    if given.keys() - {"out", "format", "strict"} and saved.resolve() == file.resolve():
-        raise CamsynthError(
-            f"{file}: the changed design would have to be saved over this file. Edit the file, or "
-            "choose another --name or --out."
-        )
 
 
 def with_flags(

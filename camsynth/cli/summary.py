@@ -38,7 +38,7 @@ def show_result(result: Result, summary: Summary, folder: Path, left: Sequence[s
     _headline(design.name, result.status, wording.verdict(result))
     _sections([("Design", wording.design_line(design))])
     _sections(("" if index else "Search", line) for index, line in enumerate(result.search_report))
-    show_notes(result.notes)
+    show_notes(summary["notes"])
     _checks(result.checks)
     files = [("Files", f"in {folder}: {', '.join(summary['files'])}")]
     if not result.ok:

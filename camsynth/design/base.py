@@ -21,6 +21,7 @@ MOST_POINTS = 1_000_000
 DEFAULT_FOLDER = Path("out")
 
 SOURCES = ("motion", "lift-table", "contour", "pitch-curve", "ellipse")  # of a motion
+RUN_KEYS = frozenset({"strict", "format"})  # `build` may override these, and they shape nothing
 GOALS = ("pressure-angle", "size", "acceleration", "contact-stress")
 PICTURE_FORMATS = ("svg", "png", "html")
 MOTION_FORMATS = ("csv", *PICTURE_FORMATS)

@@ -3,7 +3,7 @@
 import numbers
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -158,7 +158,11 @@ class Numbers(Kind):
         return self.names
 
     def parse(self, value: object) -> tuple[float | str, ...]:
-        if not isinstance(value, list | tuple) or len(value) != self.words:
+        if (
+            isinstance(value, str | dict)
+            or not isinstance(value, Collection)
+            or len(value) != self.words
+        ):
             raise CamsynthError(f"expected {self.words} numbers, {self.names}.")
         return tuple(self.number.parse(item) for item in value)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from camsynth.errors import InfeasibleError
 from camsynth.geometry.jet import Array, Jet, along
 from camsynth.kinematics.cams import Cam, FlatCam, RollerCam
-from camsynth.kinematics.guides import Plate, Slide, Swing
+from camsynth.kinematics.guides import Drum, Plate, Slide, Swing
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,16 @@ class Follower:
                 "Change --base-radius, --arm or --pivot-distance."
             )
         return math.acos((distance**2 + arm**2 - reach**2) / (2 * distance * arm))
+
+
+def drum_groove(wall: Cam, depth: float | None) -> list[Cam]:
+    """Both walls on a cylinder, and their sections at the bottom, where they are steepest."""
+    assert isinstance(wall.body, Drum)
+    walls = groove(wall, "lower", "upper")
+    if depth is None:
+        return walls
+    bottom = replace(wall, body=Drum(wall.body.radius - depth), is_cut=False)
+    return walls + groove(bottom, "lower-bottom", "upper-bottom")
 
 
 def groove(wall: Cam, name: str, other_name: str) -> list[Cam]:

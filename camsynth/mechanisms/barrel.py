@@ -12,7 +12,7 @@ from camsynth.design.plate import SWING_SYNONYMS
 from camsynth.design.sources import GivenMotion
 from camsynth.errors import CamsynthError
 from camsynth.kinematics.cams import RollerCam
-from camsynth.kinematics.followers import groove
+from camsynth.kinematics.followers import drum_groove
 from camsynth.kinematics.guides import Drum, Guide, Slide, Swing
 from camsynth.kinematics.mechanism import Drive, Mechanism
 from camsynth.units import ANGLE, LENGTH
@@ -69,8 +69,7 @@ class Barrel(GivenMotion):
             side=1,
             roller_radius=self.roller_radius,
         )
-        bottom = replace(wall, body=Drum(self.radius - self.depth), is_cut=False)
-        cams = [*groove(wall, "lower", "upper"), *groove(bottom, "lower-bottom", "upper-bottom")]
+        cams = drum_groove(wall, self.depth)
         return sourced.mechanism(drive=drive, speed=self.speed, cams=cams)
 
     def _guide(self, drive: Drive) -> Guide:

@@ -14,7 +14,7 @@ from camsynth.errors import CamsynthError
 from camsynth.geometry.extremes import Peak
 from camsynth.geometry.jet import Array
 from camsynth.kinematics.cams import RollerCam
-from camsynth.kinematics.followers import groove
+from camsynth.kinematics.followers import drum_groove
 from camsynth.kinematics.guides import Drum, Slide
 from camsynth.kinematics.mechanism import Drive, Mechanism, Pose
 from camsynth.motion.language import SHORTEST_SPAN_DEG, parse_motion
@@ -55,6 +55,11 @@ class Channel(CamDesign):
 
     def _validate(self) -> None:
         super()._validate()
+        if (self.thickness or 0) >= self.radius:
+            raise CamsynthError(
+                f"thickness: a channel {self.thickness:g} mm deep reaches the axis of a "
+                f"cylinder of radius {self.radius:g} mm."
+            )
         if self.degree % 2:
             raise CamsynthError(f"degree: a symmetric polynomial's is even, not {self.degree}.")
         if math.degrees(self.width / self.radius) < 2 * SHORTEST_SPAN_DEG:
@@ -95,7 +100,7 @@ class Channel(CamDesign):
         return Mechanism(
             drive=Drive(motion, LENGTH, step=span / 128),
             speed=self.speed,
-            cams=groove(wall, "lower", "upper"),
+            cams=drum_groove(wall, self.thickness),
             cams_stand_still=True,
             advised_pressure_angle=ADVISED_SLOPE,
             cycle=span,

@@ -40,8 +40,8 @@ def read_lifts(path: Path, reading: Reading, cycle: float, quantity: Quantity) -
         unit = position.unit
         if unit in MILLIMETRES_PER or given_unit not in (None, "mm"):
             raise CamsynthError(
-                f"{path}: the output turns, so its position must be an angle, and not in "
-                f"{unit or given_unit}."
+                f"{path}: the output turns, so its position is an angle, and cannot have the unit "
+                f"'{unit or given_unit}'."
             )
         positions = table.numbers(position) * DEGREES_PER[unit or "deg"]
     else:

@@ -13,6 +13,7 @@ from camsynth.search.trials import excess, trial
 
 _FIRST_STEP = 1.15
 _LONGER_STEPS = (2, 4, 8, 14)  # powers of the first
+_MODEST = 4
 _SMOOTH_LAW = "cycloid"
 _UNTRIED = ("search", "input", "accuracy", "overshoot")  # no dimension cures these
 
@@ -107,7 +108,8 @@ def _hint(result: Result, fault: Check, changes: list[_Change]) -> str | None:
             )
             if left(longer) > left(change):
                 break
-            change = longer
+            # A change by several times over is worth naming only if it clears the fault.
+            change = longer if power <= _MODEST or left(longer)[0] == 0 else change
         best = change if left(change) < (left(best) if best else _badness(fault)) else best
         if best and left(best)[0] == 0:
             break

@@ -9,10 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from camsynth.design.base import DEFAULT_FOLDER, FORMATS, MOTION_FORMATS, PICTURE_FORMATS, Design
+from camsynth.design.base import (
+    DEFAULT_FOLDER,
+    FORMATS,
+    MOTION_FORMATS,
+    PICTURE_FORMATS,
+    RUN_KEYS,
+    Design,
+)
 from camsynth.design.files import design_text, was_saved
 from camsynth.errors import CamsynthError
+from camsynth.mechanisms import load
 from camsynth.result import Result
+from camsynth.search import resolve
 from camsynth.text import read_bytes
 from camsynth.wording import is_machined
 from camsynth.writers.atomic import write_all
@@ -49,6 +58,7 @@ def write(
         if not os.path.lexists(path := folder / name):
             continue
         if _same_file(path, design._source) or path.resolve() in designs:
+            _refuse_belied(design, path)
             del written[name]
         elif name == f"{design.name}.toml" and path.is_file() and not was_saved(path):
             raise CamsynthError(
@@ -62,6 +72,17 @@ def write(
                     f"{path}: the run would write over this input. Choose another --name or --out."
                 )
     write_all(folder, written)
+
+
+def _refuse_belied(design: Design, path: Path) -> None:
+    """A design file that is kept must still be the design of the files beside it."""
+    if _same_file(path, design._source):
+        kept, run_keys = resolve(load(path)).design, dict.fromkeys(RUN_KEYS)
+        if kept.plain() | run_keys != design.plain() | run_keys:
+            raise CamsynthError(
+                f"{path}: the changed design would have to be saved over this file. Edit the file, "
+                "or choose another --name or --out."
+            )
 
 
 def leftovers(design: Design, files: Collection[str], folder: Path) -> list[str]:
@@ -82,13 +103,24 @@ def contents(result: Result) -> tuple[dict[str, bytes], dict[str, Any]]:
     design, files = result.design, dict[str, bytes]()
     allowed: Collection[str] = FORMATS if result._contours else MOTION_FORMATS
     allowed = allowed if is_machined(result) else PICTURE_FORMATS
-    wanted = [form for form in design.format if form in allowed]
+    wanted, notes = [form for form in design.format if form in allowed], list(result.notes)
+    if (
+        is_machined(result)
+        and design.is_set("format")
+        and (unmade := [f for f in design.format if f not in allowed])
+    ):
+        notes.append(f"There is no cam, and so no {' or '.join(unmade)} file.")
     for module in dict.fromkeys(_MODULES.get(form, form) for form in wanted):
-        files.update(import_module(f"{__name__}.{module}").files(result))
+        try:
+            files.update(list(import_module(f"{__name__}.{module}").files(result)))
+        except CamsynthError as error:
+            if result.ok:
+                raise
+            notes.append(f"No {module} file was written. {error}")  # the failed checks say why
     for key, source in design.input_files().items():
         files[design.copy_name(key)] = read_bytes(source)
     files[f"{design.name}.toml"] = design_text(design).encode()
-    summary = result.summary() | {"files": [*files, f"{design.name}.json"]}
+    summary = result.summary() | {"notes": notes, "files": [*files, f"{design.name}.json"]}
     files[f"{design.name}.json"] = json_text(summary).encode()
     return files, summary
 

@@ -2,18 +2,23 @@
 
 import errno
 import os
+import shutil
 import signal
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from camsynth.errors import CamsynthError
 
 
 def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> None:
-    """Writes every file beside its place, and moves them in only once all are there."""
+    """Writes every file beside its place, and moves them in only once all are there.
+
+    If one cannot be moved in, as when Windows holds it open, the others are put back.
+    """
     drafts = {name: folder / f".camsynth-{os.getpid()}-{i}.tmp" for i, name in enumerate(files)}
+    spares = {name: draft.with_suffix(".old") for name, draft in drafts.items()}
     place = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -22,17 +27,37 @@ def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> Non
                 raise OSError(errno.EISDIR, "a folder has that name")
             with drafts[name].open("wb") as draft_file:
                 draft_file.writelines([content] if isinstance(content, bytes) else content)
-        with _uninterrupted():
+        for name in files:
+            _keep(place := folder / name, spares[name])
+        with _uninterrupted(), ExitStack() as undo:
             for name in files:
                 drafts[name].replace(place := folder / name)
-                del drafts[name]
+                undo.callback(_restore, place, spares[name])
+            undo.pop_all()
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
         raise CamsynthError(f"cannot write {place}: {cause}.") from None
     finally:
-        for draft in drafts.values():
+        for draft in (*drafts.values(), *spares.values()):
             with suppress(OSError):
                 draft.unlink()
+
+
+def _keep(path: Path, spare: Path) -> None:
+    try:
+        os.link(path, spare)
+    except FileNotFoundError:
+        return
+    except OSError:  # not every file system has links
+        if path.exists():
+            shutil.copyfile(path, spare)
+
+
+def _restore(path: Path, spare: Path) -> None:
+    if spare.exists():
+        spare.replace(path)
+    else:
+        path.unlink()
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from camsynth.design.cam import CamDesign
 from camsynth.geometry.moves import Moves
@@ -18,6 +19,7 @@ def files(result: Result) -> Iterator[tuple[str, bytes]]:
     for name, contour in result._contours.items():
         if contour.passes:
             lines = _Program(result.design, contour).lines()
+            lines = chain([comment("FAILED ITS CHECKS: written by force")] * (not result.ok), lines)
             yield f"{result.design.name}-{name}.nc", "".join(f"{line}\n" for line in lines).encode()
 
 
@@ -38,9 +40,7 @@ class _Program:
         yield comment(f"camsynth {self._contour.cam.name}: {design.name}")
         cutter = self._length(design.cutter_radius or 0)
         yield comment(f"cutter radius {cutter} {unit}, {design.milling} milling")
-        origin = (
-            "A0 at input angle 0, X0 at the lowest lift" if self._rotary else "X0 Y0 at the centre"
-        )
+        origin = "A0 at input angle 0, X0 at position 0" if self._rotary else "X0 Y0 at the centre"
         yield comment(f"{origin}, Z0 on top of the part")
         yield f"{'G21' if unit == 'mm' else 'G20'} G17 G90 G94 G40"
         yield self._safe
@@ -56,8 +56,8 @@ class _Program:
         feed = f"F{self._length(design.feed)}"
         if one.compensation:
             # The offset comes on and goes off above the part, along the path's own direction.
-            chain, run_up = moves.chain(), 3 * (design.cutter_radius or 0) / design.file_unit_mm
-            yield f"G0 {self._place(moves.points[0] - run_up * chain.start_tangent[0])}"
+            path, run_up = moves.chain(), 3 * (design.cutter_radius or 0) / design.file_unit_mm
+            yield f"G0 {self._place(moves.points[0] - run_up * path.start_tangent[0])}"
             yield f"{_COMPENSATION[one.compensation]} D1 G1 {self._place(moves.points[0])} {feed}"
         else:
             yield f"G0 {self._place(moves.points[0])}"
@@ -65,7 +65,7 @@ class _Program:
         yield from self._turning(moves) if self._rotary else self._flat(moves, feed)
         yield self._safe
         if one.compensation:
-            yield f"G40 G1 {self._place(moves.points[-1] + run_up * chain.end_tangent[-1])}"
+            yield f"G40 G1 {self._place(moves.points[-1] + run_up * path.end_tangent[-1])}"
 
     def _flat(self, moves: Moves, feed: str) -> Iterator[str]:
         rows = zip(

@@ -13,20 +13,23 @@ from OCP.STEPControl import STEPControl_StepModelType, STEPControl_Writer
 
 from camsynth.errors import CamsynthError
 from camsynth.result import Result
-from camsynth.writers.solids import Solid, solids
+from camsynth.writers.occ import Solid
+from camsynth.writers.solids import solids
 
 _UNITS = {"mm": "MM", "in": "INCH"}
 
 
 def files(result: Result) -> Iterator[tuple[str, bytes]]:
     design = result.design
+    if any(c.status == "fail" and c.name in ("undercut", "interference") for c in result.checks):
+        raise CamsynthError("A contour that crosses itself bounds no solid.")
     for printer in Message.DefaultMessenger_s().Printers():  # It would print into --json.
         printer.SetTraceLevel(Message_Gravity.Message_Fail)
     for part, solid in solids(result).items():
-        if not (result._forced or BRepCheck_Analyzer(solid).IsValid()):
+        if not BRepCheck_Analyzer(solid).IsValid():
             raise CamsynthError(
-                f"format: the STEP solid of the {part or 'cam'} came out invalid, so nothing was "
-                "written. Try another --tolerance, or leave out step."
+                f"format: the STEP solid of the {part or 'cam'} came out invalid. "
+                "Try another --tolerance, or leave out step."
             )
         name = f"{design.name}-{part}.step" if part else f"{design.name}.step"
         yield name, _content(solid, part or design.mechanism, design["output-unit"])
