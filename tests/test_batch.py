@@ -144,6 +144,26 @@ def test_check_forgives_last_digits_and_writes_nothing(cli, curve):
 
 
 @pytest.mark.parametrize(
+    ("loads", "column", "factor", "code"),
+    [
+        ("", "curvature_radius_mm", 1.0001, 0),
+        ("mass = 2\npreload = 5000", "curvature_radius_mm", 1.0001, 0),
+        ("mass = 2\npreload = 5000", "curvature_radius_mm", 1.5, 1),
+        ("mass = 2\npreload = 5000", "roller_speed_rpm", 1.0001, 1),
+    ],
+)
+def test_check_forgives_a_long_radius_and_no_other_column(cli, loads, column, factor, code):
+    designs(a=f"base-radius = 200\n{loads}")
+    cli("build designs")
+    path = Path("out/a-cam.csv")
+    head, *lines = (line.split(",") for line in path.read_text().splitlines())
+    place = head.index(column)
+    lines[5][place] = str(float(lines[5][place]) * factor)
+    path.write_text("\n".join(map(",".join, [head, *lines])))
+    assert cli("build designs --check").code == code
+
+
+@pytest.mark.parametrize(
     ("change", "stale"),
     [
         ("base-radius = 40.003", "a-cam.dxf"),

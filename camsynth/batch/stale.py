@@ -81,9 +81,9 @@ def _text_difference(old: str, new: str, tolerance: float) -> str | None:
     was, now = np.array(before[1::2], float), np.array(after[1::2], float)
     with np.errstate(all="ignore"):
         differs = ~np.isclose(was, now, rtol=_RELATIVE, atol=tolerance)
-        if "curvature_radius" in before[0]:  # near an inflection, only its inverse is steady
-            columns = before[0].count(",") + 1
-            radii = slice(columns - 1, None, columns)
+        ahead, radius, _ = before[0].partition("curvature_radius")
+        if radius:  # near an inflection, only its inverse is steady
+            radii = slice(ahead.count(","), None, before[0].count(",") + 1)
             differs[radii] &= np.abs(1 / was[radii] - 1 / now[radii]) > _RELATIVE
     if not differs.any():
         return None
