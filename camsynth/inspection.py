@@ -216,7 +216,7 @@ def _motion_error(
     cam, points = master.contour.cam, placement.undone(curve.points)
     points = points - settings.probe_radius * master.measure(points)[1]
     lift = follower_motion(replace(curve, points=points, measured=None), cam).motion(theta).value
-    error: Array = drive.output_for(theta, lift) - drive.pose(theta, 0).output.value
+    error: Array = drive.output_for(theta, lift) - drive.position(theta)
     return error * drive.quantity.to_unit
 
 

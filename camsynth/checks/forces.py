@@ -59,7 +59,7 @@ class Forces:
             )
         # The spring holds the follower to the first cam, whichever way the linkage turns that.
         self.sense = float(np.sign(drive.ratio(cycle)[0])) * self.cams[0].pushes
-        ends = extent(lambda theta: drive.pose(theta, 0).output.value, grid)
+        ends = extent(drive.position, grid)
         self._slack = ends[0 if self.sense > 0 else 1].value
 
     def efforts(self, pose: Pose) -> tuple[Array, Array]:

@@ -70,29 +70,33 @@ class Drive:
 
     def pose(self, theta: Array, order: int = 3) -> Pose:
         """Every joint's position, with derivatives up to `order`."""
-        shaft, joints = Jet.variable(theta), [self.motion(theta).truncated(order)]
+        shaft, given = Jet.variable(theta), self.motion(theta).truncated(order)
         if self.given_at == "follower":
-            for stage in self.stages:
-                joints.append(stage.forward(shaft, joints[-1]))
-        else:
-            for stage in reversed(self.stages):
-                joints.insert(0, stage.inverse(shaft, joints[0]))
+            return Pose(shaft, self._forward(shaft, given))
+        joints = [given]
+        for stage in reversed(self.stages):
+            joints.insert(0, stage.inverse(shaft, joints[0]))
         return Pose(shaft, joints)
+
+    def position(self, theta: Array) -> Array:
+        """Of the output."""
+        return self.pose(theta, 0).output.value
 
     def output_for(self, theta: Array, lift: Array) -> Array:
         """Drives the linkage forward from the follower."""
-        position = Jet(lift)
-        for stage in self.stages:
-            position = stage.forward(Jet(theta), position)
-        return position.value
+        return self._forward(Jet(theta), Jet(lift))[-1].value
 
     def ratio(self, pose: Pose) -> Array:
         """How far the output moves per unit of lift, with the input held."""
         theta, lift = pose.theta.value, pose.lift.value
-        position = Jet(lift, np.ones(len(lift)))
+        held = Jet(theta, np.zeros(len(lift)))
+        return self._forward(held, Jet(lift, np.ones(len(lift))))[-1][1]
+
+    def _forward(self, shaft: Jet, lift: Jet) -> list[Jet]:
+        joints = [lift]
         for stage in self.stages:
-            position = stage.forward(Jet(theta, np.zeros(len(lift))), position)
-        return position[1]
+            joints.append(stage.forward(shaft, joints[-1]))
+        return joints
 
     def output_gain(self, cycle: Pose) -> float | None:
         """The whole turns that the output gains over a cycle; None if it does not repeat."""

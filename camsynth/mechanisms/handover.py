@@ -12,7 +12,6 @@ from camsynth.errors import InfeasibleError
 from camsynth.findings import shaft_degrees
 from camsynth.geometry.extremes import maximum
 from camsynth.geometry.grid import Grid
-from camsynth.geometry.jet import Array
 from camsynth.kinematics.mechanism import Drive
 from camsynth.units import LENGTH
 
@@ -25,10 +24,7 @@ def figures(drive: Drive, speed: float, shift_deg: float) -> dict[str, float]:
         np.unique(np.round([*knots, *((knots - shift) % math.tau)], 9)), drive.step / 2
     )
 
-    def position(theta: Array) -> Array:
-        return drive.pose(theta, 0).output.value
-
-    meeting = maximum(lambda theta: position(theta) + position(theta + shift), grid)
+    meeting = maximum(lambda theta: drive.position(theta) + drive.position(theta + shift), grid)
     theta = np.array([meeting.at, meeting.at + shift])
     _, velocity, acceleration = drive.pose(theta, 2).output.terms
     # A peak's place is found less sharply than its height; one Newton step mends that.
@@ -37,7 +33,7 @@ def figures(drive: Drive, speed: float, shift_deg: float) -> dict[str, float]:
     return {
         "handover_deg": shaft_degrees(meeting.at + step),
         "handover_speed_m_s": float(velocity[0] + step * acceleration[0]) * speed * LENGTH.to_si,
-        "reach_lost_mm": 2 * maximum(position, grid).value - meeting.value,
+        "reach_lost_mm": 2 * maximum(drive.position, grid).value - meeting.value,
     }
 
 

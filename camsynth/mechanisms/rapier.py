@@ -113,7 +113,7 @@ class Rapier(PlateDesign):
     def assemble(self) -> Mechanism:
         figures = self._sley_figures()
         sourced, drive = self._drive()
-        least, most = extent(lambda theta: drive.pose(theta, 0).output.value, drive.grid())
+        least, most = extent(drive.position, drive.grid())
         lowest, highest = drive.lift_range()
         figures |= {
             "min_position_mm": least.value,
@@ -122,7 +122,7 @@ class Rapier(PlateDesign):
         }
         if self.rocker_law:
             dwell = Grid.over(np.radians([self.rocker_end, self.rocker_start + 360]))
-            back, out = extent(lambda theta: drive.pose(theta, 0).output.value, dwell)
+            back, out = extent(drive.position, dwell)
             figures["dwell_drift_mm"] = out.value - back.value
         if self.phase_shift is not None:
             figures |= handover.figures(drive, self.speed, self.phase_shift)

@@ -105,14 +105,13 @@ class Sley(Design):
         return self.crank * cis(pose.theta), self._pivot - self.rocker * cis(-pose.output)
 
     def _swing(self, drive: Drive) -> dict[str, float]:
-        def position(theta: Array) -> Array:
-            return drive.pose(theta, 0).output.value
-
-        least, most = extent(position, drive.grid())
+        least, most = extent(drive.position, drive.grid())
         tips = self._joints(drive.pose(np.array([least.at, most.at]), 0))[1].value
         back = (least, most)[int(np.abs(tips).argmin())]  # crank and coupler are folded there
         band = self.back_band / 100 * (most.value - least.value)
-        near = stretches(lambda theta: band - np.abs(position(theta) - back.value), drive.grid())
+        near = stretches(
+            lambda theta: band - np.abs(drive.position(theta) - back.value), drive.grid()
+        )
         angles = {
             "min_position_deg": least.value,
             "max_position_deg": most.value,

@@ -30,7 +30,7 @@ def files(result: Result) -> Iterator[tuple[str, bytes]]:
         boxes = [
             [round(100 * side, 3) for side in axes.get_position().bounds] for axes in figure.axes
         ]
-        output = mechanism.drive.pose(theta, 0).output.value * mechanism.drive.quantity.to_unit
+        output = mechanism.drive.position(theta) * mechanism.drive.quantity.to_unit
         page = {
             "views": [_view(view) for view in scene(result, theta)],
             "diagrams": {"svg": svg, "boxes": boxes},
