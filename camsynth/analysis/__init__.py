@@ -43,6 +43,11 @@ class Remarks:
         checks = [Check(name="input", status="warn", message=text) for text in warnings]
         return cls(notes, checks, figures)
 
+    @classmethod
+    def of_residual(cls, residual: Array, unit: str = "mm") -> "Remarks":
+        rms, most = float(np.sqrt(np.mean(residual**2))), float(np.abs(residual).max())
+        return cls(figures={f"residual_rms_{unit}": rms, f"residual_max_{unit}": most})
+
 
 @dataclass(frozen=True)
 class Sourced:

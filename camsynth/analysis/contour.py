@@ -58,23 +58,20 @@ def cleaned(
         )
         remarks += Remarks.of(warnings=[warning])
 
-    steps = _steps_along(fitted, seen.noise / math.sqrt(averaged))
+    scatter = seen.noise / math.sqrt(averaged)
+    steps = _steps_along(fitted, scatter)
     walked, length = np.cumsum(steps) - steps, float(steps.sum())
-    corners = walked[_corners(fitted, seen.noise / math.sqrt(averaged))].tolist()
+    corners = walked[_corners(fitted, scatter)].tolist()
     given = None if noise is None else noise / math.sqrt(averaged)
     smoother = Smoother(walked, fitted, length, corners)
-    spline, found = smoother.fit_to_noise(given, seen.noise / math.sqrt(averaged))
+    spline, found = smoother.fit_to_noise(given, scatter)
     even = np.arange(_DENSE) * (length / _DENSE)
     for corner in corners:
         even[round(corner / length * _DENSE) % _DENSE] = corner
     dense = spline(even)
 
-    residual = _distances(points, dense)
-    remarks += Remarks.of(
-        noise_mm=found * math.sqrt(averaged),
-        residual_rms_mm=float(np.sqrt(np.mean(residual**2))),
-        residual_max_mm=float(residual.max()),
-    )
+    remarks += Remarks.of(noise_mm=found * math.sqrt(averaged))
+    remarks += Remarks.of_residual(_distances(points, dense))
     return GivenCurve(dense, False, 0.0, remarks, fitted if found > _NOISY else None, found)
 
 

@@ -64,11 +64,7 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
         warnings.append("The given curve is a circle about the centre, and moves nothing.")
     remarks = curve.remarks + Remarks.of(warnings=warnings)
     if curve.slack:
-        residual = np.abs(motion.spline(theta) - lift) * reach
-        remarks += Remarks.of(
-            residual_rms_mm=float(np.sqrt(np.mean(residual**2))),
-            residual_max_mm=float(residual.max()),
-        )
+        remarks += Remarks.of_residual(np.abs(motion.spline(theta) - lift) * reach)
     return Sourced(motion, "follower", remarks)
 
 

@@ -80,15 +80,12 @@ def tabled_motion(
     spline, noise = smoother.fit_to_noise(given, seen.noise / quantity.to_unit)
 
     residual = spline(rows.theta) * quantity.to_unit - rows.periodic
-    figures = {
-        f"noise_{unit}": noise * quantity.to_unit,
-        f"residual_rms_{unit}": float(np.sqrt(np.mean(residual**2))),
-        f"residual_max_{unit}": float(np.abs(residual).max()),
-    }
+    figures = {f"noise_{unit}": noise * quantity.to_unit}
     if gain and abs(start := float(spline(0.0)) * quantity.to_unit) > 1:
         note = f"At an input of zero the table puts the output at {start:.1f}°, as the cams will."
         remarks += Remarks.of([note])
     remarks += gap_remarks + step_remarks + Remarks(figures=figures)
+    remarks += Remarks.of_residual(residual, unit)
     return Sourced(SplineMotion(spline, corners, gain, blur=noise), remarks=remarks)
 
 
