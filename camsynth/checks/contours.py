@@ -7,7 +7,7 @@ import numpy as np
 
 from camsynth.checks.survey import Survey
 from camsynth.design.cam import CamDesign
-from camsynth.findings import Check, Status, shaft_degrees
+from camsynth.findings import SEVERITY, Check, Status, shaft_degrees
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.deviation import Overlay
 from camsynth.geometry.extremes import Peak
@@ -22,6 +22,7 @@ from camsynth.result import Contour
 
 JAMMING_ANGLE = 80.0
 SHARP_SHARE = 0.25  # of the roller's radius; a tighter nose wears fast
+_MORE_ROOM = "Make the cam larger, or give the move more of the turn."
 
 
 class Surface:
@@ -142,7 +143,7 @@ def pressure_angle(design: CamDesign, surface: Surface) -> Check:
         unit="deg",
         at_deg=at,
         message=f"The pressure angle reaches {angle:.1f}° at {at:.1f}°{verdict}.",
-        hint="Make the cam larger, or give the move more of the turn.",
+        hint=_MORE_ROOM,
     )
 
 
@@ -154,7 +155,7 @@ def undercut(_: CamDesign, surface: Surface) -> Check:
     status: Status = "pass"
     limit, unit = roller, "mm"
     message = "The follower fits every bend."
-    hint = "Make the cam larger, or give the move more of the turn."
+    hint = _MORE_ROOM
     if tightest and not tightest.value > 0:
         status, where = "fail", f"at {shaft_degrees(tightest.at):.1f}°"
         message = (
@@ -212,8 +213,7 @@ def curvature(design: CamDesign, surface: Surface) -> Check | None:
     ]
     if not checks:
         return Check(name="curvature", contour=cam.name, status="pass", message="No bend is tight.")
-    rank = {"fail": 0, "warn": 1, "pass": 2}
-    return min(checks, key=lambda check: (rank[check.status], check.margin))
+    return min(checks, key=lambda check: (-SEVERITY[check.status], check.margin))
 
 
 def _radius_check(
@@ -222,6 +222,11 @@ def _radius_check(
     at = None if math.isnan(radius.at) else shaft_degrees(radius.at)
     tight = radius.value < limit - SAME_POINT / 1000
     size = "a half-width" if at is None else "a radius"
+    hint = _MORE_ROOM
+    if "cutter" in reason and radius.value > stock + 0.001:
+        hint = f"--cutter-radius {math.floor(1000 * (radius.value - stock)) / 1000:g} would fit."
+    elif not radius.value:
+        hint = "It is a corner: use a law whose velocity is continuous."
     return Check(
         name="curvature",
         contour=cam.name,
@@ -233,9 +238,5 @@ def _radius_check(
         message=f"The {part} has {size} of {radius.value:.3f} mm"
         + ("" if at is None else f" at {at:.1f}°")
         + (f", under {reason} of {limit:g} mm." if tight else "."),
-        hint=f"--cutter-radius {math.floor(1000 * (radius.value - stock)) / 1000:g} would fit."
-        if "cutter" in reason and radius.value > stock + 0.001
-        else "It is a corner: use a law whose velocity is continuous."
-        if not radius.value
-        else "Make the cam larger, or give the move more of the turn.",
+        hint=hint,
     )

@@ -70,14 +70,14 @@ def inspect(
 
 def laws(json: options.Json = False) -> None:
     """List the motion laws and their peak factors."""
+    from camsynth.checks.motion import PEAKS
     from camsynth.cli.summary import show_laws
     from camsynth.motion.factors import peak_factors
     from camsynth.motion.laws import LAWS
     from camsynth.result import tidy
 
-    peaks = ("peak_velocity", "peak_acceleration", "peak_jerk")
     rows = [
-        tidy({"name": name, **dict(zip(peaks, peak_factors(name), strict=True)), "use": law.advice})
+        tidy({"name": name, **dict(zip(PEAKS, peak_factors(name), strict=True)), "use": law.advice})
         for name, law in LAWS.items()
     ]
     if json:

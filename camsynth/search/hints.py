@@ -85,10 +85,10 @@ def _hint(result: Result, fault: Check, changes: list[_Change]) -> str | None:
         ):
             return len(SEVERITY), 0.0
         # Moving the limit toward a value that is no better eases nothing.
-        same_scale = now.value is not None and fault.value is not None and now.limit != fault.limit
+        limit_moved = now.value is not None and fault.value is not None and now.limit != fault.limit
         if (
             now.status != "pass"
-            and same_scale
+            and limit_moved
             and (replace(now, limit=fault.limit).margin or 0) <= (fault.margin or 0)
         ):
             return max(_badness(now), _badness(fault))
