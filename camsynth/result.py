@@ -62,6 +62,11 @@ class Result:
         """Of the output's position and of `motion_error`: mm or deg."""
         return self._mechanism.drive.quantity.unit if self._mechanism else ""
 
+    @property
+    def _is_machined(self) -> bool:
+        """Whether a run writes the files that a shop would cut from."""
+        return (self.ok or self._forced) and self.figures.get("peak_velocity") is not None
+
     def summary(self) -> dict[str, Any]:
         """The content of NAME.json, but for its list of files."""
         return {

@@ -70,11 +70,6 @@ def title(key: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def is_machined(result: Result) -> bool:
-    """Whether a run writes the files that a shop would cut from."""
-    return (result.ok or result._forced) and result.figures.get("peak_velocity") is not None
-
-
 def verdict(result: Result) -> str:
     faults = {check.name for check in result.checks if check.status == result.status}
     count = len(faults)

@@ -78,7 +78,7 @@ class _Job:
 
     def load(self, path: Path) -> Design:
         design = load(path)
-        changes: dict[str, object] = {"out": self.out or design.out or DEFAULT_FOLDER}
+        changes: dict[str, object] = {"out": self.out or design._folder}
         if self.formats is not None:  # a mechanism without a cam writes those that it has
             changes["format"] = [name for name in self.formats if name in design.formats]
         return design.changed(changes | {"strict": self.strict or design.strict})
@@ -96,7 +96,7 @@ class _Job:
             return Outcome.refused(path, str(error))
         except Exception as error:  # A fault of ours in one design must not stop the others.
             return Outcome.refused(path, f"internal error: {error!r}")
-        withheld = not wording.is_machined(result)
+        withheld = not result._is_machined
         return Outcome(path, summary, result.ok, withheld, design=result.design, files=files)
 
 
@@ -129,7 +129,7 @@ class Batch:
         refused = []
         for outcome in each(self._job, self._paths, min(jobs or cores(), len(self))):
             if (design := outcome.design) is not None:
-                folder = design.out or DEFAULT_FOLDER
+                folder = design._folder
                 try:
                     self._claim(owners, folder, outcome)
                     write(design, outcome.files, folder, self._sources, self._inputs)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from camsynth.design.base import DEFAULT_FOLDER, RUN_KEYS
+from camsynth.design.base import RUN_KEYS
 from camsynth.design.cam import CamDesign
 from camsynth.errors import CamsynthError
 from camsynth.geometry.chain import Chain
@@ -28,7 +28,7 @@ _FINER = 100  # than the tolerance, where arcs stand in for a curve
 
 def stale_files(result: Result, fresh: Mapping[str, bytes]) -> Iterator[str]:
     """What is wrong with each file that a build would have written."""
-    folder = result.design.out or DEFAULT_FOLDER
+    folder = result.design._folder
     for name in leftovers(result.design, fresh, folder) if result.ok else ():
         yield f"{folder / name} is no file of this design. Delete it, or check with its --format."
     for name, content in fresh.items():

@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from camsynth import wording
 from camsynth.cli import summary as show
 from camsynth.design.base import DEFAULT_FOLDER, Design
 from camsynth.mechanisms import load
@@ -37,12 +36,12 @@ class Voice(NamedTuple):
 
 
 def one(design: Design, force: bool, voice: Voice) -> int:
-    folder = design.out or DEFAULT_FOLDER
+    folder = design._folder
     with _progress("Searching", voice) as advance:
         result = build(design, force=force, progress=advance)
     files, summary = contents(result)
     write(result.design, files, folder)
-    left = leftovers(result.design, files, folder) if wording.is_machined(result) else []
+    left = leftovers(result.design, files, folder) if result._is_machined else []
     if voice.talks:
         show.show_result(result, summary, folder, left)
     else:
@@ -57,7 +56,7 @@ def one(design: Design, force: bool, voice: Voice) -> int:
 def study(design: Design, axes: Sequence[str], voice: Voice) -> int:
     from camsynth.batch.sweeps import Sweep
 
-    sweep, folder = Sweep(design, axes), design.out or DEFAULT_FOLDER
+    sweep, folder = Sweep(design, axes), design._folder
     statuses: Counter[str] = Counter()
     with sweep, _progress("Sweeping", voice) as advance, _json_list(voice) as emit:
         for summary in sweep.run():

@@ -43,7 +43,7 @@ def show_result(result: Result, summary: Summary, folder: Path, left: Sequence[s
     files = [("Files", f"in {folder}: {', '.join(summary['files'])}")]
     if not result.ok:
         forced = "Written with --force: do not cut them unchecked."
-        files.append(("", forced if wording.is_machined(result) else _WITHHELD))
+        files.append(("", forced if result._is_machined else _WITHHELD))
     files += [("Beware", wording.left_over(left))] * bool(left)
     figures = wording.figures_line(result.figures, result.unit)
     _sections([("Figures", figures), *wording.fit_and_proof(result), *files])

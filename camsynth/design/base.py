@@ -86,6 +86,10 @@ class Design(Parameters):
     def speed(self) -> float:
         return self.rpm * RADIANS_PER_SECOND_PER_RPM
 
+    @property
+    def _folder(self) -> Path:
+        return self.out or DEFAULT_FOLDER
+
     def input_files(self) -> dict[str, Path]:
         """The data files that the design reads, by key."""
         keys = (key for key, declared in self.declared().items() if type(declared.kind) is File)

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from camsynth.design.base import (
-    DEFAULT_FOLDER,
     FORMATS,
     MOTION_FORMATS,
     PICTURE_FORMATS,
@@ -23,7 +22,6 @@ from camsynth.mechanisms import load
 from camsynth.result import Result
 from camsynth.search import resolve
 from camsynth.text import read_bytes
-from camsynth.wording import is_machined
 from camsynth.writers.atomic import write_all
 
 _PARTS = ("-cam", "-counter-cam", "-inner", "-outer", "-lower", "-upper", "-layout", "-motion")
@@ -36,7 +34,7 @@ def save(result: Result, folder: str | os.PathLike[str] | None = None) -> list[P
 
     A design that is not `ok` gets no machining file unless it was built with `force`.
     """
-    target = Path(folder or result.design.out or DEFAULT_FOLDER)
+    target = Path(folder or result.design._folder)
     files = contents(result)[0]
     write(result.design, files, target)
     return [target / name for name in files]
@@ -102,10 +100,10 @@ def contents(result: Result) -> tuple[dict[str, bytes], dict[str, Any]]:
     """Every file of a run by name, and the summary that lists them."""
     design, files = result.design, dict[str, bytes]()
     allowed: Collection[str] = FORMATS if result._contours else MOTION_FORMATS
-    allowed = allowed if is_machined(result) else PICTURE_FORMATS
+    allowed = allowed if result._is_machined else PICTURE_FORMATS
     wanted, notes = [form for form in design.format if form in allowed], list(result.notes)
     if (
-        is_machined(result)
+        result._is_machined
         and design.is_set("format")
         and (unmade := [f for f in design.format if f not in allowed])
     ):
