@@ -15,6 +15,10 @@ PROFILES = sorted((ROOT / "profiles").glob("*.toml"))
 UNEQUAL = "rise 15 over 100 cycloid; dwell 40; fall 15 over 150 poly345; dwell"
 
 
+def contents(folder="out"):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
 def cycloid(u):
     u = np.clip(u, 0, 1)
     return u - np.sin(2 * np.pi * u) / (2 * np.pi)

@@ -9,17 +9,13 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from oracles import ROOT
+from oracles import ROOT, contents
 
 
 def designs(**texts):
     Path("designs").mkdir(exist_ok=True)
     for name, text in texts.items():
         Path(f"designs/{name}.toml").write_text(f'mechanism = "disc"\npoints = 90\n{text}')
-
-
-def contents(folder="out"):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
 def rows(path):

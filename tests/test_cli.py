@@ -6,13 +6,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from oracles import contents
 
 import camsynth
 from camsynth.mechanisms import MECHANISMS, design_class
-
-
-def contents(folder="out"):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
 def test_the_main_job(cli):

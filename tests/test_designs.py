@@ -6,17 +6,13 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-from oracles import PROFILES, ROOT
+from oracles import PROFILES, ROOT, contents
 
 import camsynth
 from camsynth.mechanisms import MECHANISMS
 
 TEXT = '# Kurvenscheibe für Presse 3\nmechanism = "Disc"\nbase-radius = "1.75in"\n'
 SAVED = sorted((ROOT / "tests" / "saved").glob("*/*.toml"))
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
 @pytest.mark.parametrize("profile", PROFILES, ids=lambda path: path.stem)
