@@ -1,6 +1,6 @@
 """The errors that camsynth raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -14,6 +14,8 @@ class InfeasibleError(CamsynthError):
     def __init__(self, message: str, check: str = "assembly") -> None:
         super().__init__(message)
         self.check = check
+        self.notes: Sequence[str] = ()  # of any file that was read on the way
+        self.warnings: Sequence[str] = ()
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

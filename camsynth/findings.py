@@ -46,6 +46,11 @@ def shaft_degrees(theta: float) -> float:
     return round(math.degrees(theta), 4) + 0.0
 
 
+def in_all(count: int, worst: str) -> str:
+    """Words for a sentence that tells of one finding, and stands for all of its kind."""
+    return f", the {worst} of {count:,}" * bool(count > 1)
+
+
 def worst_of_each(checks: Iterable[Check]) -> list[Check]:
     """For each name, the check of the contour that does worst; the first of equals."""
 

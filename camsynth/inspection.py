@@ -18,7 +18,7 @@ from camsynth.findings import Check, shaft_degrees
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.jet import Array, across, along, pairs
 from camsynth.kinematics.mechanism import Drive
-from camsynth.readers import read_shape
+from camsynth.readers.contours import read_shape
 from camsynth.result import Contour, Figures, Result
 from camsynth.search import resolve
 
@@ -147,7 +147,7 @@ def inspect(design: Design, path: Path, settings: InspectionSettings) -> Inspect
         )
     centre = placement.centre
     if settings.centre is not None:  # a known shaft centre shows eccentricity as deviation
-        placement = placement._replace(centre=complex(*settings.centre) * shape.unit)
+        placement = placement._replace(centre=shape.frame.point(*settings.centre))
 
     # Every point is judged, also those that make no part of the contour.
     placed = placement.undone(

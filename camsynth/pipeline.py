@@ -42,7 +42,7 @@ def _with_laws(result: Result) -> Result:
         return result
     from camsynth.analysis.laws import identify
 
-    if (found := identify(mechanism.drive)) is None:
+    if (found := identify(mechanism.drive, mechanism.bridged)) is None:
         return replace(result, notes=[*result.notes, "No list of standard laws fits this motion."])
     figures: Figures = {"fitted_motion": found.text, "fitted_motion_residual": found.residual}
     return replace(result, figures={**result.figures, **figures})

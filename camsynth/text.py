@@ -1,8 +1,11 @@
 """Reading a user's file, however an editor or a spreadsheet saved it."""
 
 import codecs
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import TypeVar, TypeVarTuple
 
@@ -12,6 +15,9 @@ Settings = TypeVarTuple("Settings")
 T = TypeVar("T")
 
 LARGEST_FILE = 100_000_000
+_BLOCK = 1 << 16
+# Controls, and the marks that reorder or break a line.
+_UNSAFE = re.compile("[\0-\t\v-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -23,13 +29,15 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
     try:
-        if path.stat().st_size > LARGEST_FILE:
-            raise CamsynthError(f"{path}: the file is larger than the limit of 100 MB.")
-        return path.read_bytes()
+        with path.open("rb") as file:  # a pipe or a device does not tell its size
+            content = b"".join(islice(iter(lambda: file.read(_BLOCK), b""), limit // _BLOCK + 1))
     except OSError as error:
         raise CamsynthError(f"{path}: cannot read the file: {error.strerror}.") from None
+    if len(content) > limit:
+        raise CamsynthError(f"{path}: the file is larger than the limit of {limit // 10**6} MB.")
+    return content
 
 
 def remembered(read: Callable[[Path, *Settings], T]) -> Callable[[Path, *Settings], T]:
@@ -42,6 +50,8 @@ def remembered(read: Callable[[Path, *Settings], T]) -> Callable[[Path, *Setting
     def reader(path: Path, /, *settings: *Settings) -> T:
         from hashlib import sha256
 
+        if path.exists() and not (path.is_file() or path.is_dir()):  # a run reads it again
+            raise CamsynthError(f"{path}: this is a pipe or a device. Save it to a file first.")
         return cached(path, sha256(read_bytes(path)).digest(), settings)
 
     return reader
@@ -51,11 +61,24 @@ def read_text(path: Path) -> str:
     return decoded(path, read_bytes(path))
 
 
-def decoded(path: Path, data: bytes, *, guess_code_page: bool = False) -> str:
+def printable(text: str) -> str:
+    """The text with anything that a terminal or XML would act on written as an escape."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def quoted(text: str, mark: str = "'", longest: int = 40) -> str:
+    """Some of a user's text, as a message shows it."""
+    text = printable(text[:longest].replace("\n", " ")) + "…" * (len(text) > longest)
+    return f"{mark}{text}{mark}"
+
+
+def decoded(
+    path: Path, data: bytes, *, guess_code_page: bool = False, likely: str | None = None
+) -> str:
     """A file's text with plain line ends.
 
     A legacy code page can only be guessed. That is harmless where just the numbers count, and
-    wrong where the text may name a file, so the caller chooses.
+    wrong where the text may name a file, so the caller chooses. The file may name a `likely` one.
     """
     try:
         text = data.decode(_unicode_encoding(data))
@@ -65,7 +88,7 @@ def decoded(path: Path, data: bytes, *, guess_code_page: bool = False) -> str:
             raise CamsynthError(
                 f"{path}, line {line}: the text is not Unicode. Save the file as UTF-8."
             ) from None
-        text = _decode_legacy(data)
+        text = _decode_legacy(data, likely)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -82,12 +105,12 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _decode_legacy(data: bytes) -> str:
+def _decode_legacy(data: bytes, likely: str | None) -> str:
     # Files of numbers hold too few letters for detection to beat the commonest code page.
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        from charset_normalizer import from_bytes
+    for encoding in filter(None, (likely, "cp1252")):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(encoding)
+    from charset_normalizer import from_bytes
 
-        best = from_bytes(data).best()
-        return data.decode("latin-1") if best is None else str(best)
+    best = from_bytes(data[:100_000]).best()
+    return data.decode("latin-1" if best is None else best.encoding, "replace")

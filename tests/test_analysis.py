@@ -165,7 +165,7 @@ def test_an_engine_s_table_with_uneven_steps_a_wrapped_lobe_and_no_dwell_rows():
         result.figures["fitted_motion"]
         == "fall 9 over 80 cycloid; dwell 210; rise 9 over 70 cycloid"
     )
-    assert "taken as a dwell" in result.notes[0]
+    assert "taken as a dwell" in result.notes[1]
     assert build(Barrel(lift_table="lift.txt", cycle=720, file_unit="m")).ok
 
 

@@ -11,7 +11,7 @@ from oracles import xy
 
 from camsynth import CamsynthError
 from camsynth.design.reading import Reading
-from camsynth.readers import read_shape
+from camsynth.readers.contours import read_shape
 from camsynth.readers.lifts import read_lifts
 from camsynth.units import LENGTH
 
@@ -99,7 +99,7 @@ def test_a_workbook():
     assert read("cam.xlsx").points == pytest.approx(POINTS)
     book.copy_worksheet(sheet)
     book.save("cam.xlsx")
-    with pytest.raises(CamsynthError, match="each hold a table"):
+    with pytest.raises(CamsynthError, match=r"2 tables.*--sheet"):
         read("cam.xlsx")
 
 
@@ -113,7 +113,7 @@ def test_shuffled_points_are_sorted_and_a_second_lap_is_dropped_with_a_note():
         assert shapely.Polygon(xy(shape.points)).area == pytest.approx(
             shapely.Polygon(xy(POINTS)).area
         )
-        assert note in shape.notes[0]
+        assert note in shape.notes[1]
 
 
 @pytest.mark.parametrize("line", [1, 30, 72])

@@ -3,13 +3,15 @@
 Measured sources need SciPy, so their modules load only when one is used.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from camsynth.design.sources import GivenCam, GivenMotion
+from camsynth.errors import InfeasibleError
 from camsynth.findings import Check
 from camsynth.geometry.grid import STEP
 from camsynth.geometry.jet import Array
@@ -36,6 +38,15 @@ class Remarks:
         notes, checks = [*self.notes, *other.notes], [*self.checks, *other.checks]
         return Remarks(notes, checks, {**self.figures, **other.figures})
 
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        """A misread file is the likeliest cause of a jam, so the error takes these along."""
+        try:
+            yield
+        except InfeasibleError as error:
+            error.notes, error.warnings = self.notes, [check.message for check in self.checks]
+            raise
+
     @classmethod
     def of(
         cls, notes: Sequence[str] = (), warnings: Sequence[str] = (), **figures: float
@@ -56,6 +67,10 @@ class Sourced:
     motion: Motion
     given_at: Literal["output", "follower"] = "output"
     remarks: Remarks | None = None  # None unless it comes from data
+    bridged: Sequence[tuple[float, float]] = ()  # input angles over which it dips into a hollow
+
+    def kept(self) -> AbstractContextManager[None]:
+        return (self.remarks or Remarks()).kept()
 
     def drive(self, quantity: Quantity, stages: Sequence[Stage] = ()) -> Drive:
         step = STEP / 8 if self.remarks else STEP  # data may hold finer detail than any law
@@ -74,7 +89,8 @@ class Sourced:
         if (remarks := self.remarks) is None:
             return Mechanism(**parts)
         parts["figures"] = {**parts.get("figures", {}), **remarks.figures}
-        return Mechanism(**parts, checks=remarks.checks, notes=remarks.notes, is_measured=True)
+        parts |= {"checks": remarks.checks, "notes": remarks.notes, "bridged": self.bridged}
+        return Mechanism(**parts, is_measured=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,4 +139,5 @@ def follower_motion(curve: GivenCurve, cam: Cam) -> Sourced:
     """The lift of a cam's follower when it rides a given curve instead."""
     from camsynth.analysis.following import follow
 
-    return follow(curve, cam)
+    with curve.remarks.kept():
+        return follow(curve, cam)

@@ -5,16 +5,18 @@ The follower rests on the highest of them, and so bridges what it cannot reach.
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
 from camsynth.analysis import GivenCurve, Remarks, Sourced, flaws
-from camsynth.analysis.smoothing import SPANS, Smoother, SplineMotion
+from camsynth.analysis.easing import without_undercut
+from camsynth.analysis.smoothing import Smoother, SplineMotion
 from camsynth.errors import InfeasibleError
-from camsynth.findings import shaft_degrees
+from camsynth.findings import in_all, shaft_degrees
 from camsynth.geometry.jet import Array, across, along, pairs, unit_vector
 from camsynth.kinematics.cams import Cam, FlatCam, RollerCam
 
@@ -25,8 +27,6 @@ _WIDEST_GAP = math.radians(3)
 _STEEPEST = math.tan(math.radians(88))
 _LEAST_HOLLOW = 0.005  # mm
 _EXACT = 1e-7  # mm: what is left of rounding in a clean curve
-_LEAST_NOSE = 0.002  # of the cam's radius
-_MOST_EASINGS = 40
 
 
 def follow(curve: GivenCurve, cam: Cam) -> Sourced:
@@ -41,7 +41,9 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
     size = float(np.abs(points[touched]).mean()) if len(touched) else 1.0
     reach = float(np.abs(rider.guide.travel(np.array([rider.tip])))[0])  # mm per unit of lift
     _refuse_jam(theta, lift * reach / size)
-    corners = flaws.corners(theta, lift, least_jump=0.01 * size / reach)
+    # A roller or a face rounds every edge, and so can only be knocked away from the cam.
+    way = rider.pushes * bool(rider.roller_radius or isinstance(rider, FlatCam))
+    corners = flaws.corners(theta, lift, least_jump=0.01 * size / reach, way=way)
     if curve.measured is not None and not corners and len(touched) == len(points):
         smoother = _of_measured(curve.measured, points, normals, rider, reach)
         stiffness = smoother.likeliest(curve.noise / reach)[0]
@@ -51,8 +53,14 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
     blur = max(curve.slack, curve.noise) / reach
     motion = SplineMotion(smoother.fit(stiffness), corners, blur=blur)
 
-    warnings = _bridges(points, touched, theta)
-    if not curve.is_pitch and (eased := _eased(smoother, stiffness, motion, rider, size)):
+    hollows = sorted(_hollows(points, touched, theta))
+    warnings = [
+        f"The follower bridges a hollow {width:.2f} mm wide and {depth:.2f} mm deep at "
+        f"{shaft_degrees(at):.1f}°{in_all(len(hollows), 'deepest')}; the new cam has only what it "
+        "touches."
+        for depth, width, at, _ in hollows[-1:]
+    ]
+    if not curve.is_pitch and (eased := without_undercut(smoother, stiffness, motion, rider, size)):
         change = np.abs(eased.spline(theta) - lift) * reach
         warnings.append(
             f"The contour has an edge too sharp to remake, near "
@@ -63,9 +71,9 @@ def follow(curve: GivenCurve, cam: Cam) -> Sourced:
     if np.ptp(lift) * reach < _LEAST_HOLLOW:
         warnings.append("The given curve is a circle about the centre, and moves nothing.")
     remarks = curve.remarks + Remarks.of(warnings=warnings)
-    if curve.slack:
+    if curve.slack and curve.measured is None:
         remarks += Remarks.of_residual(np.abs(motion.spline(theta) - lift) * reach)
-    return Sourced(motion, "follower", remarks)
+    return Sourced(motion, "follower", remarks, [hollow.span for hollow in hollows])
 
 
 def _of_measured(
@@ -162,44 +170,22 @@ def _stiffness(smoother: Smoother, theta: Array, lift: Array, slack: float, exac
     return stiffness
 
 
-def _bridges(points: Array, touched: Array, theta: Array) -> list[str]:
-    """Names each hollow that the follower passes over without touching its bottom."""
-    following = np.roll(touched, -1)
+class _Hollow(NamedTuple):
+    depth: float
+    width: float
+    at: float  # the input angle at which the follower is lowest in it
+    span: tuple[float, float]  # the input angles over which it hangs on the lips
+
+
+def _hollows(points: Array, touched: Array, theta: Array) -> Iterator[_Hollow]:
+    """Those that the follower passes over without touching bottom."""
+    following, contacts = np.roll(touched, -1), points[touched]
     skipped = (following - touched) % len(points)
-    found = []
     for gap in np.flatnonzero((skipped > 1) & (skipped < len(points) * 0.9)):
-        start, chord = points[touched[gap]], points[following[gap]] - points[touched[gap]]
+        start, chord = contacts[gap], points[following[gap]] - contacts[gap]
         passed = points[(touched[gap] + np.arange(skipped[gap])) % len(points)] - start
         beyond = np.clip(along(passed, chord) / (abs(chord) ** 2 + 1e-300), 0, 1)
         if (depth := float(np.abs(passed - beyond * chord).max())) > _LEAST_HOLLOW:
-            found.append(
-                f"The follower bridges a hollow {abs(chord):.2f} mm wide and {depth:.2f} mm deep "
-                f"at {shaft_degrees(theta[gap]):.1f}°; the new cam has only what it touches."
-            )
-    return found
-
-
-def _eased(
-    smoother: Smoother, stiffness: float, motion: SplineMotion, cam: Cam, size: float
-) -> SplineMotion | None:
-    """The motion, stiffened just where it would undercut; None if it nowhere does.
-
-    Over a sharp edge the true lift is at the very limit of undercut, and a fit overshoots it.
-    """
-    if not (cam.roller_radius or isinstance(cam, FlatCam)):
-        return None
-    theta = (np.arange(4 * SPANS) + 0.5) * (math.tau / (4 * SPANS))
-    least = _LEAST_NOSE * size
-    limit = -least if isinstance(cam, FlatCam) else 1 / (cam.roller_radius + least)
-    local, eased = np.full(SPANS, stiffness), None
-    for _ in range(_MOST_EASINGS):
-        tight = (
-            (cam.contact(theta, (eased or motion)(theta)).bend > limit).reshape(SPANS, -1).any(1)
-        )
-        if not tight.any():
-            break
-        reach = 2 + round(2 * local[tight].max() ** (1 / 6))
-        near = maximum_filter1d(tight, 2 * reach + 1, mode="wrap")
-        local[near] = np.minimum(np.maximum(3 * local[near], 0.01), 1e10)
-        eased = replace(motion, spline=smoother.fit(local))
-    return eased
+            on_lips = np.abs(contacts - start - chord / 2) < 0.65 * abs(chord)
+            lips = (theta[on_lips] - theta[gap] + math.pi) % math.tau - math.pi + theta[gap]
+            yield _Hollow(depth, abs(chord), theta[gap], (lips.min(), lips.max()))

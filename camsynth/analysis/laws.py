@@ -1,9 +1,9 @@
 """Which standard laws a measured motion was designed with."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -42,30 +42,45 @@ class _Move(NamedTuple):
     after: float
 
 
-def identify(drive: Drive) -> Identified | None:
-    """The best standard law for each rise and fall, in the roundest numbers that fit as well."""
+def identify(drive: Drive, bridged: Sequence[tuple[float, float]]) -> Identified | None:
+    """The best standard law for each rise and fall, in the roundest numbers that fit as well.
+
+    Where the follower dips into a slot, the designer had no law in mind; but the miss counts it.
+    """
     theta = np.linspace(0, math.tau, _SAMPLES + 1)
     pose, to_unit = drive.pose(theta, 1), drive.quantity.to_unit
     gain = drive.output_gain(pose) or 0.0
     position = pose.output.value[:-1] * to_unit
-    windows = list(_windows(position, pose.output[1][:-1], gain * to_unit))
+    meant, velocity = position, pose.output[1][:-1]
+    sound = np.ones(_SAMPLES, bool)
+    for start, end in bridged:
+        sound &= (theta[:-1] - start) % math.tau > (end - start) % math.tau
+    if sound.mean() > 0.8:
+        steady = theta[:-1] * (gain * to_unit / math.tau)
+        meant, velocity = (
+            np.interp(theta[:-1], theta[:-1][sound], values[sound], period=math.tau)
+            for values in (position - steady, velocity)
+        )
+        meant += steady
+    windows = list(_windows(meant, velocity, gain * to_unit))
     if not 0 < len(windows) <= _MOST_MOVES:
         return None
     moves = [_best_move(*window) for window in windows]
 
-    def worded(angle_step: float, level_step: float) -> Identified:
+    def worded(angle_step: float, level_step: float, target: Array = meant) -> Identified:
         text = _text(moves, gain * to_unit, angle_step, level_step)
         try:
             motion = parse_motion(text, "cycloid", drive.quantity, gain)
         except CamsynthError:  # rounding this coarse has swallowed a segment
             return Identified(text, math.inf)
-        miss = motion(theta[:-1]).value * to_unit - position
+        miss = motion(theta[:-1]).value * to_unit - target
         # Without a gain, the level is the base radius's business and not the law's.
         return Identified(text, float(np.abs(miss).max() if gain else np.ptp(miss) / 2))
 
     finest = worded(_ANGLE_STEPS[-1], _LEVEL_STEPS[-1])
-    rounder = (worded(angle, level) for angle in _ANGLE_STEPS for level in _LEVEL_STEPS)
-    found = next(one for one in rounder if one.residual <= 1.2 * finest.residual + 0.0005)
+    rounder = product(_ANGLE_STEPS, _LEVEL_STEPS)
+    steps = next(one for one in rounder if worded(*one).residual <= 1.2 * finest.residual + 0.0005)
+    found = worded(*steps, position)
     return found if found.residual < _WORST_FIT * np.ptp(position) else None
 
 

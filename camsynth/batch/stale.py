@@ -15,7 +15,7 @@ from camsynth.errors import CamsynthError
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.fitting import fit_arcs
 from camsynth.geometry.jet import pairs
-from camsynth.readers.drawing import read_edges
+from camsynth.readers.dxf import read_dxf
 from camsynth.result import Result
 from camsynth.text import read_bytes, read_text
 from camsynth.writers import leftovers
@@ -108,10 +108,11 @@ def _drawing_difference(result: Result, path: Path, fresh: bytes, tolerance: flo
 
 
 def _layers(path: Path, content: bytes) -> dict[str, Chain]:
-    drawing = read_edges(path, content)
+    drawing = read_dxf(path, content)
+    unit = drawing.frame.unit if drawing.frame else 1.0
     by_layer: dict[str, list[Chain]] = {}
-    for edge in drawing.edges:
-        by_layer.setdefault(edge.layer, []).append(edge.chain.scaled(drawing.unit or 1.0))
+    for index, layer in enumerate(drawing.layers):
+        by_layer.setdefault(layer, []).append(drawing.edge(index).scaled(unit))
     return {layer: Chain.joined(chains) for layer, chains in by_layer.items()}
 
 

@@ -21,7 +21,8 @@ def examine(design: Design) -> Result:
         mechanism = design.assemble()
     except InfeasibleError as error:
         failed = Check(name=error.check, status="fail", message=str(error))
-        return Result(design, [failed], figures, notes)
+        doubts = [Check(name="input", status="warn", message=text) for text in error.warnings]
+        return Result(design, [failed, *doubts], figures, [*notes, *error.notes])
 
     notes += mechanism.notes
     survey = Survey(mechanism)

@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,8 @@ from camsynth.errors import CamsynthError, suggestion
 from camsynth.units import DEGREES_PER, MILLIMETRES_PER, split_unit
 
 AUTO = "auto"
+# Other spaces, the soft hyphen, and the joiners that some scripts are spelt with.
+_SPACING = re.compile("[\xa0\xad\u2000-\u200a\u200c\u200d\u202f\u205f\u3000]")
 
 
 class Kind(ABC):
@@ -144,9 +147,9 @@ class Choices(Kind):
 
 @dataclass(frozen=True)
 class Numbers(Kind):
-    """A fixed count of numbers, such as a point."""
+    """A fixed count of numbers, such as a point, or of labels."""
 
-    number: Number
+    number: Kind
     names: str
 
     @property
@@ -191,6 +194,22 @@ class Text(Kind):
         return {"type": "string"}
 
 
+class Label(Kind):
+    """A sheet or a column, by its name or by its number from 1."""
+
+    @property
+    def metavar(self) -> str:
+        return "NAME|N"
+
+    def parse(self, value: object) -> float | str:
+        if isinstance(value, str) and not re.fullmatch(r"[-+]?\d{0,8}(\.0*)?", value.strip()):
+            return _text(value)
+        return Number(least=1, whole=True).parse(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "integer", "minimum": 1}, {"type": "string"}]}
+
+
 class Segments(Text):
     """A motion, whose text may run over several lines and hold comments."""
 
@@ -208,7 +227,7 @@ class Name(Text):
         name = _text(value)
         if "/" in name or "\\" in name or PureWindowsPath(name).drive or name in (".", ".."):
             raise CamsynthError(f"'{name}' holds a path. Give the folder with --out.")
-        if not name.strip() or not name.isprintable():
+        if not name.strip() or not _SPACING.sub("", name).isprintable():
             raise CamsynthError(f"{name!r} cannot name a file: it is blank or unprintable.")
         if len(name.encode()) > 200:
             raise CamsynthError("it is too long to name a file; the limit is 200 bytes.")

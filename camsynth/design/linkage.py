@@ -16,6 +16,7 @@ from camsynth.units import ANGLE, LENGTH, Quantity
 
 POINT = Numbers(COORDINATE, "X Y Z")
 _AXIS = Numbers(Number(least=-1e6, most=1e6), "X Y Z")
+_MOST_STAGES = 32
 _BEARING = DEGREES.within(-360, 360)
 
 
@@ -121,6 +122,8 @@ class Linkage(Kind):
     def parse(self, value: object) -> tuple[StageDesign, ...]:
         if not isinstance(value, list | tuple):
             raise CamsynthError("write each stage as a [[linkage]] table.")
+        if len(value) > _MOST_STAGES:
+            raise CamsynthError(f"{len(value):,} stages are over the limit of {_MOST_STAGES}.")
         return tuple(self._stage(number, table) for number, table in enumerate(value, 1))
 
     def _stage(self, number: int, table: object) -> StageDesign:

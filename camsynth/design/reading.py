@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from camsynth.design.kinds import COORDINATE, SIZE, Choice, Number, Numbers
+from camsynth.design.kinds import COORDINATE, SIZE, Choice, Label, Number, Numbers
 from camsynth.design.parameters import Parameters, parameter
 
 GROUP = "Reading files"
@@ -14,10 +14,11 @@ _COUNT = Number(least=1, whole=True)
 
 class Reading(NamedTuple):
     unit: str | None = None
-    columns: tuple[int, int] | None = None
+    columns: tuple[int | str, int | str] | None = None
     noise: float | None = None
     centre: tuple[float, float] | None = None
     outline: int | None = None
+    sheet: int | str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,8 +26,11 @@ class ReadsTables(Parameters):
     file_unit: str | None = parameter(
         None, _UNIT, "mm, m, in, cm or um; else the file's own unit, or mm.", GROUP
     )
-    columns: tuple[int, int] | None = parameter(
-        None, Numbers(_COUNT, "N N"), "The two columns to read, counting from 1.", GROUP
+    sheet: int | str | None = parameter(
+        None, Label(), "Which sheet of a workbook: its name, or its number from 1.", GROUP
+    )
+    columns: tuple[int | str, int | str] | None = parameter(
+        None, Numbers(Label(), "A B"), "The two columns to read: headers, or numbers from 1.", GROUP
     )
     noise: float | None = parameter(
         None, SIZE.within(0, 10), "Standard deviation of the data; else it is estimated.", GROUP
@@ -34,7 +38,7 @@ class ReadsTables(Parameters):
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.file_unit, self.columns, self.noise)
+        return Reading(self.file_unit, self.columns, self.noise, sheet=self.sheet)
 
 
 @dataclass(frozen=True, kw_only=True)

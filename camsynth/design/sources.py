@@ -48,16 +48,20 @@ class GivenMotion(CamDesign, ReadsTables):
         if source != "lift-table":
             yield "cycle", "there is no --lift-table"
         if not self.input_files():
-            yield from ((key, "no file is read") for key in ("file-unit", "columns", "noise"))
+            yield from (
+                (key, "no file is read") for key in ("file-unit", "sheet", "columns", "noise")
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
 class GivenCam(GivenMotion, ReadsShapes):
     """A design that may also start from its cam, and find the motion."""
 
-    contour: Path | None = parameter(None, File(), "A cam's surface: points or a DXF.", "Motion")
+    contour: Path | None = parameter(
+        None, File(), "A cam's surface: points, a DXF or an SVG.", "Motion"
+    )
     pitch_curve: Path | None = parameter(
-        None, File(), "The path of the roller's centre: points or a DXF.", "Motion"
+        None, File(), "The path of the roller's centre: points, a DXF or an SVG.", "Motion"
     )
     ellipse: tuple[float, float] | None = parameter(
         None, Numbers(SIZE, "A B"), "A pitch ellipse, by its half-axes on x and y.", "Motion"

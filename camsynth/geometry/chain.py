@@ -96,7 +96,7 @@ class Chain:
         return self.start[arc] + chord * tangent * turn, tangent * turn * turn
 
     def steps(
-        self, sag: float = np.inf, length: float | Array = np.inf, turn: float = np.inf
+        self, sag: float | Array = np.inf, length: float | Array = np.inf, turn: float = np.inf
     ) -> tuple[Array, Array, Array]:
         """Even steps along each arc, within all the limits: their arc, start and share of it."""
         sweep = np.abs(self.sweep)

@@ -127,6 +127,7 @@ class Mechanism:
     advised_pressure_angle: float | None = None  # degrees, where the guide's own does not suit
     is_idealised: bool = False  # its model has steps in acceleration, which are then no finding
     is_measured: bool = False  # its motion comes from data, and may be matched to standard laws
+    bridged: Sequence[tuple[float, float]] = ()  # input angles at which no law is to be sought
     cycle: float = math.tau  # the input angle that tables cover, from zero
 
     links: Callable[[Pose], Mapping[str, Link]] = lambda _: {}

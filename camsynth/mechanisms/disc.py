@@ -63,7 +63,8 @@ class Disc(PlateDesign, GivenCam):
         drive, base_radius = sourced.drive(quantity, stages), float(sized.base_radius)
         inverted = bool(stages) and not self.cam_is_given  # otherwise the lowest lift is zero
         lowest, highest = drive.lift_range() if inverted or self.closure == "conjugate" else (0, 0)
-        cams = sized._cams(base_radius, lowest if inverted else 0.0, highest)
+        with sourced.kept():
+            cams = sized._cams(base_radius, lowest if inverted else 0.0, highest)
 
         def links(pose: Pose) -> dict[str, Link]:
             names = ["follower", *(f"stage{number}" for number in range(1, len(stages)))]
@@ -90,14 +91,16 @@ class Disc(PlateDesign, GivenCam):
         rollers = 1 if curve.is_pitch else 2 * (part == "outer")
         # Any size that the follower can reach will do to measure the lift from.
         size = float(np.quantile(np.abs(curve.points), 0.3)) - rollers * follower.roller_radius
-        cam = follower.cam(part, size, hand=-1 if part == "counter-cam" else 1)
+        with curve.remarks.kept():
+            cam = follower.cam(part, size, hand=-1 if part == "counter-cam" else 1)
         facing = replace(cam, side=-cam.side) if part == "outer" else cam
         sourced = follower_motion(curve, facing)
         key, at_base = "base-radius", sourced.lowest
         if part == "counter-cam":
             key, at_base = "counter-base-radius", sourced.drive(lift).lift_range()[1]
         if (radius := follower.base_radius(cam, np.array([at_base]))) < SIZE.least:
-            raise InfeasibleError("The given curve leaves no cam within the follower's path.")
+            with sourced.kept():
+                raise InfeasibleError("The given curve leaves no cam within the follower's path.")
         return sourced.from_lowest(), self.changed({key: radius})
 
 

@@ -126,10 +126,12 @@ class Rapier(PlateDesign):
             figures["dwell_drift_mm"] = out.value - back.value
         if self.phase_shift is not None:
             figures |= handover.figures(drive, self.speed, self.phase_shift)
+        with sourced.kept():
+            cams = [] if self.rocker_law else self._cams(float(self.base_radius), lowest, highest)
         return sourced.mechanism(
             drive=drive,
             speed=self.speed,
-            cams=[] if self.rocker_law else self._cams(float(self.base_radius), lowest, highest),
+            cams=cams,
             figures=figures,
             links=self._links,
             sketch=self._sketch,

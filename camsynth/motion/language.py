@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 
 from camsynth.errors import CamsynthError, suggestion
 from camsynth.motion.laws import LAWS, law_name
@@ -13,6 +14,7 @@ from camsynth.motion.segments import Segment, compose, per_radian
 from camsynth.units import ANGLE, DEGREES_PER, MILLIMETRES_PER, Quantity, split_unit
 
 SHORTEST_SPAN_DEG = 0.01
+_MOST_SEGMENTS = 2000
 _LARGEST_NUMBER = 1e6
 _CLOSES_WITHIN = 1e-6  # in degrees or mm
 _DIRECTIONS = {"rise": 1, "fall": -1, "return": -1}
@@ -28,7 +30,11 @@ def parse_motion(
     `law` serves the segments that name none. With `from_rest`, the first and last segments border
     on a dwell instead of on each other.
     """
-    readers = list(_split(text))
+    readers = list(islice(_split(text), _MOST_SEGMENTS + 1))
+    if len(readers) > _MOST_SEGMENTS:
+        raise CamsynthError(
+            f"motion: it is over the limit of {_MOST_SEGMENTS:,} segments. Use a --lift-table."
+        )
     start = readers.pop(0).start(quantity) if readers and readers[0].is_start else None
     if not readers:
         raise CamsynthError("motion: the text is empty. Try 'rise 20 over 180; fall 20 over 180'.")

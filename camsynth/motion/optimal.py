@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.optimize import linprog
+from scipy.sparse import block_diag, coo_array
 
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
@@ -18,6 +18,7 @@ from camsynth.motion.piecewise import Piece
 from camsynth.motion.polynomials import Stretch
 
 _STEPS = 80
+_MOST_STRETCHES = 48
 _CALM = 1e-4  # the price of any change in acceleration, which keeps slack stretches from zigzag
 
 # A stretch's unknowns, for a unit rise: v(0), the accelerations, their peak, each step's change.
@@ -34,11 +35,15 @@ def least_acceleration(
     stretches: Sequence[Stretch], options: Sequence[Mapping[str, float]]
 ) -> list[Shape]:
     """A shape for each stretch. They are solved together, since neighbours share free ends."""
+    if len(stretches) > _MOST_STRETCHES:
+        raise CamsynthError(
+            f"motion: {len(stretches)} optimal moves are over the limit of {_MOST_STRETCHES}."
+        )
     limits = [_limits(*pair) for pair in zip(stretches, options, strict=True)]
     rows, values = _ends(stretches)
     solved = linprog(
         np.tile(_UNKNOWNS[_PEAK] + _CALM * _CHANGE.sum(axis=0), len(stretches)),
-        A_ub=block_diag(*(matrix for matrix, _ in limits)),
+        A_ub=block_diag([coo_array(matrix) for matrix, _ in limits]),
         b_ub=np.concatenate([bound for _, bound in limits]),
         A_eq=rows,
         b_eq=values,

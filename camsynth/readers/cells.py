@@ -1,147 +1,140 @@
-"""Splitting a text file or a workbook into rows of cells, and reading a number from a cell."""
+"""A sheet of cells, from a text file or a workbook: which hold numbers, and what each is called."""
 
-import csv
-import io
 import math
 import re
-from collections.abc import Iterator
-from itertools import islice
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from camsynth.design.base import MOST_POINTS
 from camsynth.errors import CamsynthError
-from camsynth.text import decoded, read_bytes
-from camsynth.units import DEGREES_PER, MILLIMETRES_PER, split_unit
+from camsynth.geometry.jet import Array
+from camsynth.readers.headings import UNIT_WORDS
+from camsynth.text import quoted
+from camsynth.units import split_unit
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_COMMENT = re.compile(r"#(?![A-Z/]+[!?0]|N/A)|//|^\s*[%!]")  # but #N/A is a spreadsheet's error
-_BRACKETED = re.compile(r"[(\[{]+\s*([-+.\d−].*?)[)\]}]+[,;]?")
+MOST_ROWS = MOST_POINTS + 1000  # with room for titles
+MOST_CELLS = 12_000_000
+
+# What a cell holds. A number's code also tells the unit that is written after it.
+BLANK, WORD, DAMAGED, NUMBER = range(4)
+CELL_UNITS = (None, *dict.fromkeys(UNIT_WORDS.values()))
+
+_LONGEST_NUMBER = 60  # characters
+_LARGEST_NUMBER = 1e15
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
+_PLAIN_SIGNS = str.maketrans("\u202f\xa0\u2009’−–", "   '--")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
-_SAMPLED_LINES = 300
-_MOST_HEADER_LINES = 1000
-_SPACES = None  # as a delimiter
+_ACCOUNTED = re.compile(r"\( *([\d.,][^()]*)\)|([\d.,][\d., ']*)-")
+# What stands where a number was meant: a garbled one, a spreadsheet's error, or a mark for none.
+_DAMAGED = re.compile(r"[-+]?\.?\d|.*\d[.,]\d+$|#.|err:|(nan|n/?a|null|none|-+|\?)$", re.I)
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    is_comment: bool = False
+class Origin(NamedTuple):
+    """Where a table lies, as a message names it."""
+
+    path: Path
+    sheet: str | None = None  # None for a text file
+
+    def __str__(self) -> str:
+        return f"{self.path}" + ("" if self.sheet is None else f", sheet {quoted(self.sheet)}")
+
+    def row(self, line: int) -> str:
+        return f"{'line' if self.sheet is None else 'row'} {line}"
+
+    def cell(self, line: int, place: int) -> str:
+        if self.sheet is None:
+            return f"line {line}, column {place + 1}"
+        return f"cell {letters(place)}{line}"
 
 
-class Sheet(NamedTuple):
-    name: str
-    rows: list[Row]
-    decimal: str
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The rows that hold anything. A comment's row counts as blank, but keeps its `cells`."""
+
+    origin: Origin
+    lines: Array  # each row's number in the file
+    cells: Callable[[int], list[str]]  # the text of a row
+    values: Array  # by row and column; NaN where there is no number
+    kinds: Array
+    widths: Array  # each row's count of cells
+    is_spaced: bool = False  # spaces part its cells, and so also the words of a heading
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    content = read_bytes(path)
-    if content.startswith(_WORKBOOK_MARKS):
-        return _workbook(path, content)
-    text = decoded(path, content, guess_code_page=True)
-    if "\0" in text:
-        raise CamsynthError(f"{path}: this is not a table, a workbook or a DXF.")
-    lines = list(islice(_lines(text), MOST_POINTS + _MOST_HEADER_LINES + 1))
-    refuse_too_long(path, len(lines) - _MOST_HEADER_LINES)
-    data = [text for _, text, is_comment in lines if not is_comment]
-    delimiter, decimal = _dialect(data[:: max(len(data) // _SAMPLED_LINES, 1)])
-    rows = [Row(line, _split(text, delimiter), is_comment) for line, text, is_comment in lines]
-    return [Sheet("", rows, decimal)]
+def letters(place: int) -> str:
+    """A column's name in a spreadsheet.
+
+    >>> letters(0), letters(94)
+    ('A', 'CQ')
+    """
+    return (letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
 
 
-def refuse_too_long(path: Path, rows: int) -> None:
-    if rows > MOST_POINTS:
-        raise CamsynthError(f"{path}: the table is over the limit of {MOST_POINTS:,} rows.")
+def refuse_too_large(origin: Origin, rows: int, cells: float) -> None:
+    if rows > MOST_ROWS:
+        raise CamsynthError(f"{origin}: the table is over the limit of {MOST_POINTS:,} rows.")
+    if cells > MOST_CELLS:
+        raise CamsynthError(f"{origin}: the table is over the limit of {MOST_CELLS:,} cells.")
 
 
-def number(cell: str, decimal: str) -> tuple[float, str] | None:
-    """A cell's number, and the unit written after it."""
-    if decimal == "." and "_" not in cell:
-        try:
-            return float(cell), ""
-        except ValueError:
-            pass
-    cell = cell.lstrip("'").replace("\u202f", " ").replace("\xa0", " ")
-    if (grouped := _GROUPED.fullmatch(cell)) and grouped[1] != decimal:
-        cell = cell.replace(grouped[1], "")
-    if cell.endswith(",") or (decimal == "," and "." in cell):
-        return None
-    if cell.lower() == "inf":
-        return math.inf, ""
-    value, unit = split_unit(re.sub(r"(?<=\d)[dD](?=[-+]?\d)", "e", cell.replace(decimal, ".")))
-    known = not unit or unit in MILLIMETRES_PER or unit in DEGREES_PER
-    return (value, unit) if value is not None and known else None
+def tabulated(
+    origin: Origin, rows: Iterable[Sequence[str]], decimal: str
+) -> tuple[Array, Array, Array]:
+    """The values, kinds and widths of a `Sheet`."""
+    values, kinds, widths = array("d"), bytearray(), array("i")
+    for row in rows:
+        for cell in row:
+            value, kind = read_cell(cell, decimal)
+            values.append(value)
+            kinds.append(kind)
+        widths.append(len(row))
+        if len(kinds) > MOST_CELLS:
+            break
+    refuse_too_large(origin, len(widths), len(kinds))
+    counts, flat = np.array(widths, np.int32), np.frombuffer(kinds, np.uint8)
+    places = np.arange(len(flat), dtype=np.int32)
+    places -= np.repeat(np.cumsum(counts, dtype=np.int32) - counts, counts)
+    # A long title must not widen every row, so the grid ends soon after its columns of numbers.
+    width = int(np.flatnonzero(np.bincount(places[flat >= NUMBER]) > 1).max(initial=0)) + 2
+    refuse_too_large(origin, len(counts), len(counts) * (width - 1))
+    held, kept = np.arange(width) < counts[:, None], places < width
+    numbers, codes = np.full(held.shape, np.nan), np.zeros(held.shape, np.uint8)
+    numbers[held], codes[held] = np.frombuffer(values)[kept], flat[kept]
+    return numbers, codes, counts
 
 
-def _lines(text: str) -> Iterator[tuple[int, str, bool]]:
-    """A comment line is kept, without its mark, since it may be the header."""
-    for line, raw in enumerate(text.split("\n"), 1):
-        data, comment = raw, ""
-        if mark := _COMMENT.search(raw):
-            data, comment = raw[: mark.start()], raw[mark.end() :]
-            if not data.strip() and comment[:1] in (",", ";"):  # '#' heads a column of numbering
-                data, comment = raw, ""
-        if bracketed := _BRACKETED.fullmatch(data.strip()):
-            data = bracketed[1]
-        if data.strip(' \t,;|"()[]{}\xa0'):
-            yield line, data, False
-        elif comment.strip():
-            yield line, comment.lstrip("#"), True
+def read_cell(cell: str, decimal: str) -> tuple[float, int]:
+    """A cell's number and kind.
 
-
-def _split(text: str, delimiter: str | None) -> list[str]:
-    if delimiter is _SPACES:
-        return [cell.strip('"') for cell in text.split()]
-    if '"' in text:
-        try:
-            return [
-                c.strip()
-                for c in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-            ]
-        except csv.Error:
-            return [text]
-    return [cell.strip() for cell in text.split(delimiter)]
-
-
-def _dialect(lines: list[str]) -> tuple[str | None, str]:
-    """The delimiter and decimal mark that read the most lines, and leave the least over."""
-
-    def score(dialect: tuple[str | None, str]) -> tuple[int, int, int]:
-        delimiter, decimal = dialect
-        rows = [[cell for cell in _split(line, delimiter) if cell] for line in lines]
-        counts = [sum(number(cell, decimal) is not None for cell in row) for row in rows]
-        unread = sum(len(row) - count for row, count in zip(rows, counts, strict=True) if count > 1)
-        # 1,234 reads with either mark, and is then taken to have decimals.
-        marked = sum(decimal in cell for row in rows for cell in row)
-        return sum(count > 1 for count in counts), -unread, marked
-
-    delimiters = ("\t", ";", "|", ",", _SPACES)
-    return max(((delimiter, mark) for delimiter in delimiters for mark in ".,"), key=score)
-
-
-def _workbook(path: Path, content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
+    >>> read_cell("(1.234,5)", ",") == (-1234.5, NUMBER)
+    True
+    """
+    if not cell:
+        return math.nan, BLANK
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {
-            n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in book.sheet_names
-        }
-    except CalamineError as error:
-        raise CamsynthError(f"{path}: cannot read the workbook: {error}.") from None
-    sheets = []
-    for name, grid in grids.items():
-        texts = [cell for row in grid for cell in row if isinstance(cell, str)]
-        decimal = "," if any(re.fullmatch(r"\s*[-+]?\d+,\d+\s*", text) for text in texts) else "."
-        rows = [
-            Row(
-                line,
-                [str(c).replace(".", decimal).strip() for c in row],
-                str(row[0]).startswith("# "),
-            )
-            for line, row in enumerate(grid, 1)
-            if any(str(cell).strip() for cell in row)
-        ]
-        sheets.append(Sheet(name, rows, decimal))
-    return sheets
+        value = float(cell if decimal == "." else cell.translate(_SWAPPED_MARKS))
+    except ValueError:
+        return _dressed(cell, decimal) if len(cell) <= _LONGEST_NUMBER else (math.nan, WORD)
+    sound = abs(value) < _LARGEST_NUMBER and "_" not in cell
+    return (value, NUMBER) if sound else (math.nan, DAMAGED)
+
+
+def _dressed(cell: str, decimal: str) -> tuple[float, int]:
+    """A number with grouped digits, a unit, or an accountant's minus."""
+    text = cell.translate(_PLAIN_SIGNS).lstrip("'")
+    if not text[:1].isalpha():
+        if negative := _ACCOUNTED.fullmatch(text):
+            text = f"-{negative[1] or negative[2]}".strip()
+        if (grouped := _GROUPED.fullmatch(text)) and grouped[1] != decimal:
+            text = text.replace(grouped[1], "")
+        plain = re.sub(r"(?<=\d)[dD](?=[-+]?\d)", "e", text.replace(decimal, "."))
+        value, unit = split_unit(plain)
+        marked = not text.endswith(",") and (decimal == "." or "." not in text)
+        known = not unit or unit in UNIT_WORDS
+        if value is not None and marked and known and abs(value) < _LARGEST_NUMBER:
+            return value, NUMBER + CELL_UNITS.index(UNIT_WORDS.get(unit))
+    return math.nan, DAMAGED if _DAMAGED.match(text) else WORD

@@ -1,123 +1,171 @@
-"""A table's columns: which ones hold what is wanted, and in what unit."""
+"""A column of numbers, and what the numbers themselves tell of it."""
 
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cached_property
 
 import numpy as np
 
-from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
-from camsynth.readers.cells import Row
-from camsynth.units import DEGREES_PER, MILLIMETRES_PER
+from camsynth.readers.headings import (
+    ANGLE_UNITS,
+    ANGLE_WORDS,
+    INDEX_WORDS,
+    LENGTH_UNITS,
+    Heading,
+)
+from camsynth.text import quoted
 
-ANGLE_WORDS = ("input", "angle", "theta", "θ", "phi", "φ", "winkel", "crank", "ca", "cad")
-_INDEX_WORDS = ("index", "no", "nr", "id", "point", "pt", "row", "n", "#", "number")
 _FLAT = 0.01  # of the spread of y
+_MOST_COMPARED = 2000  # rows
+_ALIKE = 0.002  # of the spread; two columns that agree so well differ by their rounding
+_PROPORTIONAL = 0.97  # the cosine between a derivative and the differences of a coarse table
+_MOST_DECIMALS = 9
+
+
+class UnclearError(Exception):
+    """The evidence does not decide between some columns."""
+
+    def __init__(self, fault: str, columns: Sequence["Column"] = ()) -> None:
+        self.fault, self.columns = fault, columns
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    heading: str
-    words: Sequence[str]  # of the heading, in lower case, less any unit
-    unit: str | None
-    values: Array  # NaN where a cell is no number
     place: int
+    heading: Heading
+    values: Array  # NaN where a cell is no number
 
     def __str__(self) -> str:
-        return f"{self.place + 1}" + f" ({self.heading})" * bool(self.heading)
+        return f"{self.place + 1}" + f" ({quoted(self.heading.text, '')})" * bool(self.heading.text)
+
+    def says(self, words: Collection[str]) -> bool:
+        return not self.heading.words.isdisjoint(words)
+
+    @cached_property
+    def numbers(self) -> Array:
+        numbers: Array = self.values[np.isfinite(self.values)]
+        return numbers
+
+    @cached_property
+    def spread(self) -> float:
+        return float(np.ptp(self.numbers))
 
     def is_flat_beside(self, other: "Column") -> bool:
         """Whether it is the height of points that were measured in a plane."""
-        return bool(np.ptp(self.values) <= _FLAT * np.ptp(other.values))
+        return self.spread <= _FLAT * other.spread
 
-    @property
+    @cached_property
     def counts(self) -> bool:
-        whole = np.isfinite(self.values).all() and (self.values % 1 == 0).all()
-        return bool(whole and np.mean(np.abs(np.diff(self.values)) == 1) > 0.9)
+        whole = (self.numbers % 1 == 0).all()
+        return bool(whole and np.mean(np.abs(np.diff(self.numbers)) == 1) > 0.9)
+
+    @cached_property
+    def is_even(self) -> bool:
+        steps = np.diff(self.numbers)
+        return bool(np.mean(np.abs(steps - np.median(steps)) < abs(np.median(steps)) / 5) > 0.9)
+
+    @cached_property
+    def sweeps(self) -> bool:
+        """An angle runs one way, but for one wrap. A lift or a coordinate turns back."""
+        steps = np.diff(self.numbers)
+        back = min(steps[steps > 0], steps[steps < 0], key=len)
+        return len(back) <= 1 and bool((np.abs(back) > self.spread / 2).all()) and self.spread > 0
+
+    def degrees_in_one(self, cycle: float) -> float:
+        """Of an angle. With no unit it is in degrees, unless it spans about 2π."""
+        if self.heading.unit is None and cycle > 90 and 0.8 < self.spread / math.tau < 1.01:
+            return ANGLE_UNITS["rad"]
+        return ANGLE_UNITS.get(self.heading.unit or "", 1.0)
+
+    def share_of(self, cycle: float) -> float:
+        """How much of a cycle it covers as an angle, with the step that would close it."""
+        steps = np.abs(np.diff(np.sort(self.numbers)))
+        closing = 0.0 if self.spread * self.degrees_in_one(cycle) > 0.99 * cycle else steps.max()
+        return float(self.spread + closing) * self.degrees_in_one(cycle) / cycle
+
+    def repeats(self, other: "Column", *, scaled: bool = False) -> bool:
+        """Whether it is the other over again, from another zero. `scaled` allows any factor."""
+        own, theirs = (values - values.mean() for values in _together(self, other))
+        factors = LENGTH_UNITS | ANGLE_UNITS
+        ratio = factors.get(other.heading.unit or "", 1) / factors.get(self.heading.unit or "", 1)
+        if scaled:
+            ratio = own @ theirs / (theirs @ theirs)
+        return bool(np.abs(own - ratio * theirs).max() <= _ALIKE * self.spread)
+
+    def is_derivative_of(self, other: "Column", angle: "Column") -> bool:
+        own, theirs, x = _together(self, other, angle)
+        step = np.diff(x)
+        usual = step * np.median(step) > 0  # not a wrap
+        slope, middle = np.diff(theirs)[usual] / step[usual], (own[1:] + own[:-1])[usual]
+        if len(slope) < 6:
+            return False
+        return bool(slope @ middle > _PROPORTIONAL * np.linalg.norm(slope) * np.linalg.norm(middle))
 
 
-@dataclass(frozen=True)
-class Table:
-    path: Path
-    columns: Sequence[Column]
-    rows: Sequence[Row]
-    stated_unit: str | None  # from a line such as 'Units: inch'
-    notes: Sequence[str]
+def _together(*columns: Column) -> list[Array]:
+    """Some rows in which all the columns have a number."""
+    every = len(columns[0].values) // _MOST_COMPARED + 1
+    values = np.array([column.values[::every] for column in columns])
+    shared = values[:, np.isfinite(values).all(axis=0)]
+    return list(shared if shared.size else np.full((len(columns), 2), np.nan))
 
-    @property
-    def lines(self) -> Array:
-        return np.array([row.line for row in self.rows])
 
-    def chosen(self, numbers: tuple[int, int]) -> tuple[Column, Column]:
-        """The two columns that the user named, counting from 1."""
-        by_number = {column.place + 1: column for column in self.columns}
-        if not set(numbers) <= by_number.keys() or numbers[0] == numbers[1]:
-            raise self._unclear("--columns must name two of the columns of numbers", self.columns)
-        return by_number[numbers[0]], by_number[numbers[1]]
+def input_angle(columns: Sequence[Column], cycle: float) -> tuple[Column, list[Column]]:
+    """The likeliest input angle, and any other angle that is nearly as likely."""
 
-    def named(self, words: Collection[str], among: Sequence[Column] | None = None) -> Column | None:
-        """The column whose heading has one of the words. A heading of that word alone wins."""
-        columns = self.columns if among is None else among
-        found = [column for column in columns if any(word in words for word in column.words)]
-        found = [column for column in found if len(column.words) == 1] or found
-        if len(found) > 1:
-            raise self._unclear("several columns could be the one wanted", found)
-        return next(iter(found), None)
+    def evidence(column: Column) -> int:
+        measure, is_first = column.heading.measure, column is columns[0]
+        named, covers = column.says(ANGLE_WORDS), column.share_of(cycle)
+        is_index = column.counts and column.numbers[0] == 1 and len(columns) > 2
+        return (
+            4 * column.sweeps
+            + 3 * (0.9 < covers < 1.02)
+            + 3 * (named or measure == "angle")
+            + named
+            + 2 * column.is_even
+            + is_first
+            - 3 * (is_first and is_index and not named)
+            - 3 * column.says(("output", "follower", "position", "lift", "slave"))
+            - 6 * (column.says(INDEX_WORDS) and not named and measure is None)
+            - 6 * (measure not in (None, "angle"))
+        )
 
-    def unnamed_pair(self, what: str) -> tuple[Column, Column]:
-        """The two columns that are left once a flat z and a numbering are set aside."""
-        columns = list(self.columns)
-        if len(columns) > 2 and not columns[-3].counts and columns[-1].is_flat_beside(columns[-2]):
-            columns.pop()
-        columns = [c for c in columns if np.ptp(c.values)] if len(columns) > 2 else columns
-        if len(columns) > 2 and (columns[0].counts or set(columns[0].words) & set(_INDEX_WORDS)):
-            columns.pop(0)
-        if len(columns) != 2:
-            raise self._unclear(f"cannot tell which columns hold {what}", self.columns)
-        return columns[0], columns[1]
+    def is_same(other: Column) -> bool:
+        one, two = (
+            values * column.degrees_in_one(cycle)
+            for values, column in zip(_together(best, other), (best, other), strict=True)
+        )
+        return bool(np.abs(one - two).max() < _ALIKE * cycle)
 
-    def remarks(self, first: Column, second: Column, what: str) -> tuple[list[str], list[str]]:
-        """Notes on the columns that are used, and warnings of units that were not understood."""
-        notes = [f"Columns {first} and {second} are read as {what}."] * (len(self.columns) > 2)
-        warnings = [
-            f"The unit of column {column} is not understood, so its numbers are taken as they are."
-            for column in (first, second)
-            if any(word.isdigit() and int(word) >= 10 for word in column.words)
-            or (column.unit is None and column.heading.endswith((")", "]")))
-        ]
-        return [*self.notes, *notes], warnings
+    points = {column: evidence(column) for column in columns}
+    best = max(columns, key=points.__getitem__)
+    close = [column for column in columns if points[column] >= points[best] - 1]
+    rivals = [column for column in close if column is not best and not is_same(column)]
+    if any(points[rival] == points[best] for rival in rivals) and len(columns) > 2:
+        raise UnclearError("several columns could be the angle", [best, *rivals])
+    return best, rivals
 
-    def numbers(self, column: Column) -> Array:
-        """A column that is to be used, in which every cell must be a number."""
-        if (bad := ~np.isfinite(column.values)).any():
-            row = self.rows[int(bad.argmax())]
-            cell = row.cells[column.place] if column.place < len(row.cells) else ""
-            fault = f"'{cell[:40]}' is not a number" if cell else "a number is missing"
-            raise CamsynthError(
-                f"{self.path}, line {row.line}, column {column.place + 1}: {fault}."
-            )
-        return column.values
 
-    def length_unit(self, column: Column, given: str | None) -> str | None:
-        own = column.unit or self.stated_unit
-        if own and own not in MILLIMETRES_PER:
-            raise CamsynthError(f"{self.path}: column {column} is in {own}, which is no length.")
-        if own and given and MILLIMETRES_PER[own] != MILLIMETRES_PER[given]:
-            raise CamsynthError(
-                f"{self.path}: the file says that it is in {own}, but --file-unit says {given}."
-            )
-        return own or given
+def resolution(values: Array) -> float:
+    """The last decimal place that the numbers use.
 
-    def degrees(self, column: Column, cycle: float = 360.0) -> tuple[Array, list[str]]:
-        """A column of angles, and a note if they were taken for radians."""
-        values = self.numbers(column)
-        spans_a_turn = 0.8 * math.tau < np.ptp(values) < 1.001 * math.tau
-        if column.unit is None and cycle > 90 and spans_a_turn:
-            return np.degrees(values), ["The angles span 2π, so they are taken as radians."]
-        return values * DEGREES_PER.get(column.unit or "", 1.0), []
+    >>> resolution(np.array([0, 0.25, 12.5]))
+    0.01
+    """
+    for decimals in range(_MOST_DECIMALS):
+        scaled = values * 10**decimals
+        if np.abs(scaled - np.round(scaled)).max() < 1e-4:
+            return 10.0**-decimals
+    return 10.0**-_MOST_DECIMALS
 
-    def _unclear(self, fault: str, columns: Sequence[Column]) -> CamsynthError:
-        listed = ", ".join(map(str, columns[:12]))
-        return CamsynthError(f"{self.path}: {fault}: {listed}. Choose two with --columns N N.")
+
+def evened(angles: Array, cycle: float) -> Array:
+    """Angles that are even steps of a cycle but for their rounding, as they were before it."""
+    step = (angles[-1] - angles[0]) / max(len(angles) - 1, 1)
+    # Whole numbers were typed, and not rounded.
+    if not (last_place := resolution(angles)) < min(abs(step) / 4, 1) or abs(step) > cycle:
+        return angles
+    even: Array = angles[0] + np.arange(len(angles)) * cycle / round(cycle / step)
+    return even if np.abs(even - angles).max() <= 0.5001 * last_place else angles

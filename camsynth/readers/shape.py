@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,84 +10,109 @@ import shapely
 from camsynth.errors import CamsynthError
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.jet import Array, pairs
+from camsynth.readers.cells import Origin
+from camsynth.readers.holes import SAME_CENTRE, Circle, distinct, ringed_centres
 
-_SMALLEST_LIKELY = 8.0  # mm across; less is likelier to be inches or metres
-_LARGEST = 20_000.0
-_OFF_CENTRE = 0.05
+# In mm across. Beyond the first two, the unit is likelier to be wrong than the cam so odd.
+_SMALLEST_LIKELY, _LARGEST_LIKELY = 8.0, 1500.0
+_SMALLEST, _LARGEST = 0.001, 20_000.0
+
+
+class Frame(NamedTuple):
+    """A file's coordinates, in which the user gives a point and a message shows one."""
+
+    unit: float = 1.0  # mm
+    name: str = "mm"
+    y_down: bool = False
+
+    def point(self, x: float, y: float) -> complex:
+        return complex(x, -y if self.y_down else y) * self.unit
+
+    def numbers(self, point: complex, decimals: int = 4) -> tuple[str, str]:
+        own = (point.conjugate() if self.y_down else point) / self.unit
+        x, y = (f"{round(value, decimals) + 0.0:.10g}" for value in (own.real, own.imag))
+        return x, y
+
+    def shown(self, point: complex, decimals: int = 4) -> str:
+        return f"({', '.join(self.numbers(point, decimals))})"
 
 
 @dataclass(frozen=True)
 class Shape:
     """In mm. A list has the `lines` of its points, and a drawing its `outline`."""
 
-    path: Path
+    origin: Origin
     points: Array
-    unit: float  # mm in one of the file's units
+    frame: Frame
     lines: Array | None = None
     outline: Chain | None = None
     set_aside: Array | None = None  # listed points that are not part of the curve
-    bores: Sequence[complex] = ()  # the centres of the round holes
+    holes: Sequence[Circle] = ()
     origin_is_in_other_hole: bool = False  # one that is not round
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
-    def places(self, indices: Array) -> list[str]:
-        """How a message names some of the points."""
-        if self.lines is not None:
-            return [f"line {line}" for line in self.lines[indices]]
-        return [f"vertex {index + 1}" for index in indices]
+    def place(self, point: complex) -> str:
+        """How a message names the nearest of the points."""
+        index = int(np.abs(self.points - point).argmin())
+        if self.lines is None:
+            return f"the vertex at {np.degrees(np.angle(point)) % 360:.1f}°"
+        return self.origin.row(self.lines[index])
 
-    def sized(self, unit_is_stated: bool) -> "Shape":
-        """The shape, if a cam could be its size."""
-        across = max(float(np.ptp(self.points.real)), float(np.ptp(self.points.imag)))
-        if across > _LARGEST:
+    def sized(self, what: str, unit_is_sure: bool) -> "Shape":
+        """The shape with a note of `what` was read, if a cam could be its size."""
+        wide, high = float(np.ptp(self.points.real)), float(np.ptp(self.points.imag))
+        if not _SMALLEST < (across := max(wide, high)) < _LARGEST:
             raise CamsynthError(
-                f"{self.path}: the cam would be {across / 1000:.4g} m across. Give the file's true "
-                "unit with --file-unit."
+                f"{self.origin}: the cam would be {across / 1000:.4g} m across. Give the file's "
+                "true unit with --file-unit."
             )
-        if across >= _SMALLEST_LIKELY or unit_is_stated:
-            return self
+        is_odd = across < _SMALLEST_LIKELY or (across > _LARGEST_LIKELY and self.frame.unit > 1)
         warning = (
-            f"The file names no unit, and in mm the cam is only {across:.4g} across. If it is in "
-            "inches or metres, give --file-unit."
+            f"Read in {self.frame.name}, the cam is {across:.4g} mm across. If that is not the "
+            "file's unit, give --file-unit."
         )
-        return replace(self, warnings=[*self.warnings, warning])
+        return replace(
+            self,
+            notes=[f"{what} It is {wide:.6g} by {high:.6g} mm.", *self.notes],
+            warnings=[*self.warnings, *[warning] * (is_odd and not unit_is_sure)],
+        )
 
     def centred(self, given: tuple[float, float] | None) -> "Shape":
         """The shape about the shaft: the centre given, else the only bore, else the origin."""
+        bores, shown = distinct([hole.centre for hole in self.holes]), self.frame.shown
         if given is not None:
-            centre, why = complex(*given) * self.unit, "as given"
-        elif len(self.bores) == 1:
-            centre, why = self.bores[0], "the only bore"
+            centre, why = self.frame.point(*given), "as given"
+        elif len(bores) == 1:
+            centre, why = bores[0], "the only bore"
         else:
             centre, why = 0j, "the origin"
-        shown, holes = self._shown(centre), ", ".join(map(self._shown, self.bores[:6]))
         # The hull, since a shaft may sit in a slot that cuts the outline.
-        hull = shapely.LineString(pairs(self.points)).convex_hull
+        hull = shapely.LineString(pairs(self.points[:: len(self.points) // 10_000 + 1])).convex_hull
+        rings = [c for c in ringed_centres(self.holes) if shapely.contains_xy(hull, c.real, c.imag)]
+        holes, cure = ", ".join(map(shown, bores[:6])), "Give the shaft's centre with --centre X Y."
+        if rings:
+            x, y = self.frame.numbers(rings[0])
+            cure = f"Holes ring {shown(rings[0])}; if the shaft is there, give --centre {x} {y}."
         fault = ""
         if not shapely.contains_xy(hull, centre.real, centre.imag):
-            middle = self._shown(complex(*hull.centroid.coords[0]))
+            middle = shown(complex(*hull.centroid.coords[0]))
             fault = "lies outside the cam" + (
                 f", which has holes at {holes}" if holes else f" near {middle}"
             )
-        elif given is None and centre and self.origin_is_in_other_hole:
+        elif given is None and abs(centre) > SAME_CENTRE and self.origin_is_in_other_hole:
             fault = "may be just a dowel, since another hole lies on the origin"
         if fault:
             raise CamsynthError(
-                f"{self.path}: the centre {shown}, {why}, {fault}. "
-                "Give the shaft's centre with --centre X Y."
+                f"{self.origin}: the centre {shown(centre)}, {why}, {fault}. {cure}"
             )
-        notes, warnings = [*self.notes, f"The centre is {shown}, {why}."], list(self.warnings)
-        on_no_hole = self.bores and min(abs(bore - centre) for bore in self.bores) > _OFF_CENTRE
-        if given is None and on_no_hole and not self.origin_is_in_other_hole:
-            warnings.append(
-                f"The origin is the centre of none of the holes at {holes}. Check --centre."
-            )
+
+        notes, warnings = [*self.notes, f"The centre is {shown(centre)}, {why}."], [*self.warnings]
+        marks = rings or ([] if self.origin_is_in_other_hole else bores)
+        if given is None and marks and min(abs(mark - centre) for mark in marks) > SAME_CENTRE:
+            of = "no ring of holes" if rings else f"none of the holes at {holes}"
+            warnings.append(f"The origin is the centre of {of}. {cure}")
         outline = None if self.outline is None else self.outline.scaled(1, -centre)
         return replace(
             self, points=self.points - centre, outline=outline, notes=notes, warnings=warnings
         )
-
-    def _shown(self, point: complex) -> str:
-        x, y = (round(value / self.unit, 4) + 0.0 for value in (point.real, point.imag))
-        return f"({x:.10g}, {y:.10g})"

@@ -1,154 +1,232 @@
-"""Finding the table of numbers in a sheet, and what its header calls each column."""
+"""Finding the table within a file: its sheet, its rows, and the heading of each column."""
 
-import math
 import re
-from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from camsynth.design.reading import Reading
 from camsynth.errors import CamsynthError
-from camsynth.readers.cells import Row, Sheet, number, read_sheets, refuse_too_long
-from camsynth.readers.columns import Column, Table
-from camsynth.units import DEGREES_PER, MILLIMETRES_PER
+from camsynth.geometry.jet import Array
+from camsynth.readers.cells import CELL_UNITS, NUMBER, WORD, Sheet, letters, read_cell
+from camsynth.readers.columns import Column, UnclearError
+from camsynth.readers.delimited import text_sheet
+from camsynth.readers.formats import format_of
+from camsynth.readers.headings import UNIT_WORDS, Heading
+from camsynth.text import quoted
 
-_UNIT_WORDS = {
-    **{unit: unit for unit in (*MILLIMETRES_PER, *DEGREES_PER)},
-    **dict.fromkeys(("inch", "inches"), "in"),
-    **dict.fromkeys(("degree", "degrees", "grad", "°", "º"), "deg"),
-    **dict.fromkeys(("mil", "mils"), "thou"),
-    **dict.fromkeys(("radian", "radians"), "rad"),
-    **dict.fromkeys(("micron", "microns", "μm"), "um"),
-    **{
-        f"{p}met{end}": u
-        for p, u in (("", "m"), ("milli", "mm"))
-        for end in ("er", "re", "ers", "res")
-    },
-}
-_WORD = re.compile(r"[°º]|[^\W_°º]+")
-# The first cell of a row, however damaged: a number, one after a word, a blank, or a mark for none.
-_ROW_START = re.compile(r"[-+]?\.?\d|.*\d[.,]\d+$|$|#|(nan|n/?a|null|none|-+|\?)$", re.IGNORECASE)
-_STATED_UNIT = re.compile(r"\bunits?\b\W*(\w+)", re.IGNORECASE)
-
-Cell = tuple[float, str] | None
+_SHORT = 8  # rows; a table of fewer is likelier to be a list of inputs
+_MOST_TABLES = 20  # of a sheet; the longest are looked at
+_MOST_COLUMNS = 200
+_HEADER_ROWS = 4
 
 
-def read_table(path: Path) -> Table:
-    sheets = read_sheets(path)
-    tables = {sheet.name: table for sheet in sheets if (table := _table(path, sheet))}
-    if not tables:
-        raise CamsynthError(f"{path}: found no table of two or more columns of numbers.")
-    most = max(len(table.rows) for table in tables.values())
-    tables = {name: table for name, table in tables.items() if len(table.rows) >= min(most, 8)}
-    if len(tables) > 1:
-        raise CamsynthError(
-            f"{path}: the sheets {', '.join(tables)} each hold a table. Keep only one."
-        )
-    return next(iter(tables.values()))
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Some rows of a sheet, under one header. Notes and constants may lie beside them."""
 
+    sheet: Sheet
+    rows: Array
+    top: int  # the first row of numbers
+    columns: Sequence[Column]  # those that are mostly numbers
+    others: Sequence[Column]
 
-def _table(path: Path, sheet: Sheet) -> Table | None:
-    rows = [row for row in sheet.rows if not row.is_comment]
-    refuse_too_long(path, sum(bool(_ROW_START.match(row.cells[0])) for row in rows))
-    parsed = [[number(cell, sheet.decimal) if cell else None for cell in row.cells] for row in rows]
-    patterns = [tuple(i for i, cell in enumerate(cells) if cell) for cells in parsed]
-    common = Counter(pattern for pattern in patterns if len(pattern) > 1).most_common(1)
-    if not common:
+    def __str__(self) -> str:
+        sheet, line = self.sheet.origin.sheet, self.sheet.lines[self.top]
+        start = f"from {self.sheet.origin.row(line)}"
+        return start if sheet is None else f"sheet {quoted(sheet)} {start}"
+
+    def __len__(self) -> int:
+        return max(len(column.numbers) for column in self.columns)
+
+    def column(self, name: str | int) -> Column | None:
+        """By its number from 1, its heading with or without the unit, or its letters."""
+        columns = [*self.columns, *self.others]
+        if isinstance(name, int):
+            return next((column for column in columns if column.place == name - 1), None)
+        wanted = Heading.of(name)
+        tests: list[Callable[[Column], bool]] = [
+            lambda column: column.heading.text == wanted.text,
+            lambda column: column.heading.text.casefold() == wanted.text.casefold(),
+            lambda column: bool(wanted.words) and column.heading.words == wanted.words,
+            lambda column: letters(column.place) == name,
+        ]
+        for test in tests:
+            if len(found := list(filter(test, columns))) > 1:
+                raise UnclearError(f"several columns are headed {quoted(name)}", found)
+            if found:
+                return found[0]
         return None
-    places = common[0][0]
-    first, last = _extent(rows, patterns, places)
-    above = [row for row in sheet.rows if row.line < rows[first].line]
-    # A header may be repeated on each page of a report.
-    kept = [
-        i
-        for i in range(first, last + 1)
-        if patterns[i] or all(rows[i].cells != r.cells for r in above)
-    ]
-    if long := [i for i in kept if len(patterns[i]) > len(places)]:
+
+    def has(self, names: Sequence[str | int]) -> bool:
+        try:
+            return all(map(self.column, names))
+        except UnclearError:
+            return True
+
+    def chosen(self, names: Sequence[str | int]) -> tuple[Column, Column]:
+        """The two columns that the user named."""
+        first, second = map(self.column, names)
+        if first is None or second is None:
+            name = quoted(str(names[first is not None]))
+            raise UnclearError(f"{name} is none of the columns of numbers")
+        if first is second:
+            raise UnclearError("--columns names one of these columns twice")
+        return first, second
+
+    def refusal(self, error: UnclearError) -> CamsynthError:
+        listed = ", ".join(map(str, (error.columns or self.columns)[:12]))
+        return CamsynthError(
+            f"{self.sheet.origin}: {error.fault}: {listed}. Choose two with --columns, by number "
+            "or by header."
+        )
+
+
+def read_table(
+    path: Path, content: bytes, reading: Reading, promise: Callable[[Table], int]
+) -> tuple[Table, list[str]]:
+    """The table of most `promise`, which is zero for one that cannot serve; and any doubts."""
+    tables = [table for sheet in _sheets(path, content, reading.sheet) for table in _tables(sheet)]
+    if not tables:
+        where = "" if reading.sheet is None else f" on sheet {quoted(str(reading.sheet))}"
+        raise CamsynthError(f"{path}: found no table of two or more columns of numbers{where}.")
+
+    def rank(table: Table) -> tuple[bool, bool, int]:
+        merit = promise(table)
+        if reading.columns:
+            merit = (1 + merit) * table.has(reading.columns)
+        return merit > 0, len(table) >= _SHORT, merit
+
+    ranks = {table: rank(table) for table in tables}
+    best, *others = sorted(tables, key=lambda table: (ranks[table], len(table)), reverse=True)
+    rivals = [table for table in others if ranks[table][0]]
+    if rivals and len(equals := [table for table in tables if ranks[table] == ranks[best]]) > 1:
+        one_each = len({table.sheet for table in equals}) == len(equals)
         raise CamsynthError(
-            f"{path}, line {rows[long[0]].line}: it has {len(patterns[long[0]])} numbers, and "
-            f"the other rows {len(places)}."
+            f"{path}: there are {len(equals)} tables that could be meant: "
+            f"{', '.join(map(str, equals[:12]))}. "
+            + ("Choose one with --sheet." if one_each else "Keep only one on a sheet.")
         )
+    # A row of words in mid-table would pass for a header, and cut it in two.
+    rivals += [table for table in others if table not in rivals and _touch(table, best)]
+    listed = ", ".join(map(str, rivals[:5]))
+    return best, [f"The table {best} is read, and not the numbers {listed}."] * bool(rivals)
 
-    headings = _headings(above, places, len(rows[first].cells))
-    columns = []
-    for place in places:
-        cells = [parsed[i][place] if place < len(parsed[i]) else None for i in kept]
-        columns.append(_column(path, headings.get(place, ""), cells, place))
-    stated = [m[1].lower() for row in above if (m := _STATED_UNIT.search(" ".join(row.cells)))]
-    unit = next((_UNIT_WORDS[w] for w in stated if _UNIT_WORDS.get(w) in MILLIMETRES_PER), None)
-    notes = [
-        f"Text from line {row.line} on is not part of the table." for row in rows[last + 1 :][:1]
-    ]
-    if first and patterns[first - 1] and len(rows[first - 1].cells) == len(rows[first].cells):
-        notes.insert(
-            0, f"Line {rows[first - 1].line} is taken as a title, though it holds a number."
+
+def _touch(one: Table, other: Table) -> bool:
+    """Whether no blank row parts two tables."""
+    upper, lower = sorted((one, other), key=lambda table: table.top)
+    lines = upper.sheet.lines
+    return one.sheet is other.sheet and lines[lower.top] - lines[upper.rows[-1]] <= 2
+
+
+def _sheets(path: Path, content: bytes, wanted: str | int | None) -> list[Sheet]:
+    kind = format_of(path, content)
+    if kind == "workbook":
+        from camsynth.readers.workbook import workbook_sheets
+
+        return workbook_sheets(path, content, wanted)
+    if kind != "text":
+        raise CamsynthError(
+            f"{path}: this is a drawing ({kind.upper()}), not a table. A cam's outline goes to "
+            "--contour."
         )
-    return Table(path, columns, [rows[i] for i in kept], unit, notes)
+    if wanted is not None:
+        raise CamsynthError(f"{path}: this is no workbook, so leave out --sheet.")
+    return [text_sheet(path, content)]
 
 
-def _extent(
-    rows: list[Row], patterns: list[tuple[int, ...]], places: tuple[int, ...]
-) -> tuple[int, int]:
-    """The first and last row. A damaged row at either end is kept in, so that it is reported."""
+def _tables(sheet: Sheet) -> Iterator[Table]:
+    numeric = sheet.kinds >= NUMBER
+    if (paired := numeric.sum(axis=1) > 1).sum() < 2:
+        return
+    counts = numeric[paired].sum(axis=0)
+    main = counts >= max(np.sort(counts)[-2] / 2, 1)
+    words = (sheet.kinds[:, main] == WORD).sum(axis=1)
+    is_header = (words > 1) & ~numeric[:, main].any(axis=1)
+    blocks = sorted(_blocks(sheet, is_header, paired), key=len, reverse=True)
+    for rows in sorted(blocks[:_MOST_TABLES], key=lambda rows: rows[0]):
+        filled = numeric[rows].sum(axis=0)
+        full = (filled > 1) & (filled > np.sort(filled)[-2] / 2)
+        if full.sum() < 2:
+            continue
+        if full.sum() > _MOST_COLUMNS:
+            raise CamsynthError(
+                f"{sheet.origin}: the table is over the limit of {_MOST_COLUMNS} columns. "
+                "Each quantity must run down a column."
+            )
+        is_title = sheet.kinds[rows, full.argmax()] == WORD
+        top = int(rows[((numeric[rows][:, full].sum(axis=1) > 1) & ~is_title).argmax()])
+        headings = _header(sheet, top)
+        columns = {
+            place: _column(sheet, rows, top, place, headings.get(place, ""))
+            for place in np.flatnonzero(filled > 1).tolist()[: 2 * _MOST_COLUMNS]
+        }
+        usable = [column for column in columns.values() if len(column.numbers) > 1]
+        if len(main_columns := [column for column in usable if full[column.place]]) > 1:
+            yield Table(sheet, rows, top, main_columns, [c for c in usable if not full[c.place]])
 
-    def is_damaged(index: int) -> bool:
-        """It holds a number, and starts as a row does or not at all. A title starts with a word."""
-        cells = rows[index].cells
-        starts_as_row = _ROW_START.match("".join(cells[places[0] : places[0] + 1]))
-        counts_rows = index < first and "".join(cells).isdigit() and sum(map(bool, cells)) == 1
-        return bool(patterns[index] and starts_as_row and not counts_rows)
 
-    first = patterns.index(places)
-    last = len(patterns) - 1 - patterns[::-1].index(places)
-    while first > 0 and is_damaged(first - 1):
-        first -= 1
-    while last + 1 < len(rows) and is_damaged(last + 1):
-        last += 1
-    return first, last
+def _blocks(sheet: Sheet, is_header: Array, paired: Array) -> Iterator[Array]:
+    """The rows under each header. One that is repeated, as on each page, starts no new table."""
+    before, start, seen = np.append(0, np.cumsum(paired)), 0, set[tuple[str, ...]]()
+    for row in [*np.flatnonzero(is_header).tolist(), len(paired)]:
+        text = tuple(sheet.cells(row)) if row < len(paired) else ()
+        if text in seen:
+            continue
+        if before[row] - before[start] > 1:
+            rows = np.arange(start, row)
+            yield rows[~is_header[rows]]
+            seen.clear()
+        if before[row] - before[start] != 1 or row == len(paired):
+            start = row
+        seen.add(text)
 
 
-def _headings(above: list[Row], places: tuple[int, ...], width: int) -> dict[int, str]:
+def _header(sheet: Sheet, top: int) -> dict[int, str]:
     """The text over each column, from a row of names and perhaps a row of units under it."""
     headings: dict[int, str] = {}
-    for row in reversed(above[-4:]):
-        cells = _aligned(row.cells, width)
-        if cells is None or not all(cells[place] for place in places[1:]):
-            continue
-        headings = {place: f"{cells[place]} {headings.get(place, '')}".strip() for place in places}
-        if any(
-            word not in _UNIT_WORDS for word in _WORD.findall(" ".join(headings.values()).lower())
-        ):
-            break
+    for row in reversed(range(max(top - _HEADER_ROWS, 0), top)):
+        cells = _aligned(sheet, sheet.cells(row), int(sheet.widths[top]))
+        texts = {p: cell for p, cell in enumerate(cells) if _is_name(cell)}
+        units = [Heading.of(text).is_only_a_unit for text in texts.values()]
+        is_units = 2 * sum(units) > len(units)
+        if len(texts) > 1 or is_units or (len(texts) == 1 and len(cells) > 1 and not cells[0]):
+            for place, text in texts.items():
+                headings[place] = f"{text} {headings.get(place, '')}".strip()
+            if not is_units:
+                break
     return headings
 
 
-def _aligned(cells: list[str], width: int) -> list[str] | None:
-    """A header's cells, one to a column, even where spaces split `x (mm)` in two."""
-    if len(cells) == 1:
-        cells = cells[0].split()
-    joined: list[str] = []
-    for cell in cells:
-        is_unit = cell.strip("()[]/").lower() in _UNIT_WORDS or cell[:1] in ("(", "[")
-        if joined and is_unit and len(cells) > width:
-            joined[-1] += f" {cell}"
+def _is_name(cell: str) -> bool:
+    return read_cell(cell, ".")[1] < NUMBER and any(c.isalpha() or c in '°º"%' for c in cell)
+
+
+def _aligned(sheet: Sheet, cells: list[str], width: int) -> list[str]:
+    """A header's cells, one to a column, even where spaces split `cam angle (deg)` in three."""
+    if len(cells) > 1 and not sheet.is_spaced:
+        return cells
+    words = cells if len(cells) > 1 else cells[0].split()
+    line = " ".join(words)
+    with_units: list[str] = []
+    for word in words:
+        if with_units and (word.strip("/").lower() in ("", *UNIT_WORDS) or word[:1] in "(["):
+            with_units[-1] += f" {word}"
         else:
-            joined.append(cell)
-    if any(joined[width:]):
-        return None
-    return joined + [""] * (width - len(joined))
+            with_units.append(word)
+    ways = words, with_units, re.split(r"(?<=[)\]]) ", line), re.split(r"[,;] ?", line)
+    return next((way for way in ways if len(way) == width), [])
 
 
-def _column(path: Path, heading: str, cells: list[Cell], place: int) -> Column:
-    words = _WORD.findall(heading.lower())
-    units = {cell[1] for cell in cells if cell and cell[1]}
-    # 'in' is a unit in `x in`, but not in `x in mm`: the last unit word counts.
-    units |= {_UNIT_WORDS[word] for word in [w for w in words if w in _UNIT_WORDS][-1:]}
-    if len(units := {_UNIT_WORDS[unit] for unit in units}) > 1:
-        raise CamsynthError(
-            f"{path}: column {place + 1} mixes the units {' and '.join(sorted(units))}."
-        )
-    values = np.array([math.nan if cell is None else cell[0] for cell in cells])
-    return Column(
-        heading, [w for w in words if w not in _UNIT_WORDS], next(iter(units), None), values, place
-    )
+def _column(sheet: Sheet, rows: Array, top: int, place: int, text: str) -> Column:
+    kinds = np.where(rows < top, 0, sheet.kinds[rows, place])
+    first = int(rows[(kinds >= NUMBER).argmax()])
+    if not text and first > top and sheet.kinds[first - 1, place] == WORD:  # a header of its own
+        text = sheet.cells(first - 1)[place]
+    heading = Heading.of(text)
+    if heading.unit is None and (unit := CELL_UNITS[max(int(np.median(kinds)) - NUMBER, 0)]):
+        heading = heading._replace(unit=unit, measure=Heading.of(unit).measure, by_unit=True)
+    return Column(place, heading, np.where(kinds >= NUMBER, sheet.values[rows, place], np.nan))

@@ -115,6 +115,11 @@ def contents(result: Result) -> tuple[dict[str, bytes], dict[str, Any]]:
             if result.ok:
                 raise
             notes.append(f"No {module} file was written. {error}")  # the failed checks say why
+    mechanism = result._mechanism
+    if mechanism and mechanism.is_measured and "csv" in design.format and not result._is_machined:
+        from camsynth.writers.tables import failed_motion
+
+        files.update(failed_motion(result))
     for key, source in design.input_files().items():
         files[design.copy_name(key)] = read_bytes(source)
     files[f"{design.name}.toml"] = design_text(design).encode()

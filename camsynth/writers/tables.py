@@ -15,6 +15,12 @@ from camsynth.writers.decimals import table
 _STRAIGHT = 1e9  # a radius beyond this, in mm, is written as inf
 
 
+def failed_motion(result: Result) -> Iterator[tuple[str, bytes]]:
+    """A given cam or table has its motion, whatever the checks say of making it."""
+    if result.figures["peak_velocity"] is not None:
+        yield f"{result.design.name}-failed-motion.csv", list(files(result))[-1][1]
+
+
 def files(result: Result) -> Iterator[tuple[str, bytes]]:
     design, mechanism = result.design, result._mechanism
     assert mechanism is not None
