@@ -10,6 +10,7 @@ from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import Number, Numbers
 from camsynth.findings import Check
 from camsynth.result import Figures, Result
+from camsynth.text import printable
 
 TIE = "\N{NO-BREAK SPACE}"
 
@@ -40,7 +41,7 @@ _FORMS = {"arcs": "arcs", "polyline": "arcs", "spline": "spline spans", "points"
 
 def number(value: object, digits: int = 5) -> str:
     if not isinstance(value, float):
-        return "-" if value is None else textwrap.shorten(str(value), 40)
+        return "-" if value is None else printable(textwrap.shorten(str(value), 40))
     if not math.isfinite(value):
         return "-"
     if abs(value) >= 10**digits or abs(value) < 0.001:
@@ -91,7 +92,9 @@ def design_values(design: Design) -> dict[str, str]:
         usual = shapes and not isinstance(kind, Numbers)
         if key not in idle and value not in (None, ()) and (usual or design.is_set(key)):
             unit = kind.unit if isinstance(kind, Number) and kind.unit != key else ""
-            shown[key] = kind.show(value) + ("°" if unit == "deg" else f"{TIE}{unit}" * bool(unit))
+            shown[key] = printable(kind.show(value)) + (
+                "°" if unit == "deg" else f"{TIE}{unit}" * bool(unit)
+            )
     return shown
 
 
@@ -170,6 +173,11 @@ def problems(summary: Mapping[str, Any]) -> list[str]:
         for check in summary["checks"]
         if check["status"] != "pass"
     ]
+
+
+def is_reading(note: str) -> bool:
+    """Whether a note is the one that tells what was read from a file."""
+    return note.startswith("Read ")
 
 
 def left_over(names: Sequence[str]) -> str:

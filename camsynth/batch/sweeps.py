@@ -20,6 +20,7 @@ from camsynth.errors import CamsynthError
 from camsynth.findings import SEVERITY, Check
 from camsynth.result import bare_summary
 from camsynth.search import resolve
+from camsynth.wording import is_reading
 from camsynth.writers.atomic import write_all
 
 MOST_DESIGNS = 100_000
@@ -58,6 +59,7 @@ class Sweep:
 
     def __init__(self, design: Design, axes: Sequence[str]) -> None:
         self.design = design
+        self._read: list[str] = []
         self._axes: dict[str, Sequence[object]] = {}
         for axis in axes:
             key, values = _axis(design, axis)
@@ -82,7 +84,8 @@ class Sweep:
     def run(self) -> Iterator[dict[str, Any]]:
         """Each design's summary."""
         if self.design.input_files():
-            resolve(self.design)  # A file that cannot be read is bad input, not a failed row.
+            # A file that cannot be read is bad input, not a failed row.
+            self._read = list(filter(is_reading, resolve(self.design).notes))
         study, grid = _Study(self.design, self.keys), itertools.product(*self._axes.values())
         chunks = iter(lambda: list(itertools.islice(grid, _CHUNK)), [])
         summaries = each(study, chunks, cores() if len(self) >= _WORTH_WORKERS else 1)
@@ -102,9 +105,11 @@ class Sweep:
         return [*self._found, *(column for column in _HEADLINE if column in self._columns)]
 
     def notes(self) -> list[str]:
-        """Names a swept key that has no effect, unless another swept key may give it one."""
+        """What was read, and a swept key that has no effect unless another may give it one."""
         idle = self.design.idle() if len(self.keys) == 1 else ()
-        return [f"{key} has no effect: {why}." for key, why in idle if key in self.keys]
+        return self._read + [
+            f"{key} has no effect: {why}." for key, why in idle if key in self.keys
+        ]
 
     def save(self, folder: Path) -> list[str]:
         stem = f"{self.design.name}-sweep"

@@ -53,7 +53,7 @@ def build(
 
 def inspect(
     design: Annotated[Path, typer.Argument(help="The design file.")],
-    file: Annotated[Path, typer.Argument(help="The measured points, or a DXF.")],
+    file: Annotated[Path, typer.Argument(help="The measured points, a DXF or an SVG.")],
     json: options.Json = False,
     quiet: options.Quiet = False,
     **flags: object,

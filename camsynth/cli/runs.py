@@ -46,7 +46,7 @@ def one(design: Design, force: bool, voice: Voice) -> int:
         show.show_result(result, summary, folder, left)
     else:
         for line in result.search_report if voice.json or not result.ok else ():
-            print(f"{design.name}: {line}", file=sys.stderr)
+            show.complain(f"{design.name}: {line}")
         show.show_problems(summary, not result.ok and not force, left)
     if voice.json:
         print(json_text(summary), end="")

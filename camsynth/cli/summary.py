@@ -17,6 +17,7 @@ from rich.text import Text
 from camsynth import wording
 from camsynth.findings import Check, worst_of_each
 from camsynth.result import Result
+from camsynth.text import printable
 
 if TYPE_CHECKING:
     from camsynth.batch.builds import Outcome
@@ -58,26 +59,31 @@ def show_inspection(found: Inspection, summary: Summary, folder: Path) -> None:
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    _sections(("Note", note) for note in notes)
+    _sections(("Read", note[5:]) if wording.is_reading(note) else ("Note", note) for note in notes)
+
+
+def complain(text: str) -> None:
+    print(printable(text), file=sys.stderr)
 
 
 def show_problems(summary: Summary, withheld: bool, left: Sequence[str] = ()) -> None:
     for line in wording.problems(summary) + [wording.left_over(left)] * bool(left):
-        print(f"{summary['name']}: {line}", file=sys.stderr)
+        complain(f"{summary['name']}: {line}")
     if withheld:
-        print(f"{summary['name']}: {_WITHHELD}", file=sys.stderr)
+        complain(f"{summary['name']}: {_WITHHELD}")
 
 
 def show_outcome(outcome: Outcome, talks: bool) -> None:
     if outcome.error:
-        print(f"Error: {outcome.error}", file=sys.stderr)
+        complain(f"Error: {outcome.error}")
     elif talks:
         console().print(_status(outcome.verdict, 5) + f" {outcome.name}", soft_wrap=True)
-        for line in outcome.problems + [_WITHHELD] * outcome.withheld:
-            console().print(f"        {line}", soft_wrap=True)
+        read = filter(wording.is_reading, outcome.summary["notes"])
+        for line in [*read, *outcome.problems, *[_WITHHELD] * outcome.withheld]:
+            console().print(f"        {printable(line)}", soft_wrap=True)
     elif outcome.exit_code:
         for line in outcome.problems:
-            print(f"{outcome.name}: {line}", file=sys.stderr)
+            complain(f"{outcome.name}: {line}")
 
 
 def show_tally(verdicts: Counter[str]) -> None:
@@ -134,7 +140,7 @@ def _headline(name: str, status: str, remark: str) -> None:
 def _sections(sections: Iterable[tuple[str, str]]) -> None:
     """Labelled paragraphs. Lines are broken here, so that none is padded or cut in mid-word."""
     for label, text in sections:
-        lines = textwrap.wrap(text, max(console().width - 9, 30), break_on_hyphens=False)
+        lines = textwrap.wrap(printable(text), max(console().width - 9, 30), break_on_hyphens=False)
         for index, line in enumerate(lines):
             head = Text(" " * 9) if index else _label(label)
             console().print(head + line.replace(wording.TIE, " "), soft_wrap=True)

@@ -2,14 +2,20 @@
 
 import errno
 import os
+import re
 import shutil
 import signal
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from camsynth.errors import CamsynthError
+
+_DRAFT = re.compile(r"\.camsynth-(\d{1,9})-\d+\.(tmp|old)")
+_OLDEST_DRAFT = 3600  # seconds
 
 
 def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> None:
@@ -22,6 +28,7 @@ def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> Non
     place = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        _clear_dead_drafts(folder.absolute())
         for name, content in files.items():
             if (place := folder / name).is_dir():
                 raise OSError(errno.EISDIR, "a folder has that name")
@@ -29,7 +36,7 @@ def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> Non
                 draft_file.writelines([content] if isinstance(content, bytes) else content)
         for name in files:
             _keep(place := folder / name, spares[name])
-        with _uninterrupted(), ExitStack() as undo:
+        with uninterrupted(), ExitStack() as undo:
             for name in files:
                 drafts[name].replace(place := folder / name)
                 undo.callback(_restore, place, spares[name])
@@ -41,6 +48,24 @@ def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> Non
         for draft in (*drafts.values(), *spares.values()):
             with suppress(OSError):
                 draft.unlink()
+
+
+@cache  # once a run, since a batch's folder is long to list
+def _clear_dead_drafts(folder: Path) -> None:
+    with suppress(OSError):
+        for draft in folder.glob(".camsynth-*"):
+            if (found := _DRAFT.fullmatch(draft.name)) and _is_dead(int(found[1]), draft):
+                draft.unlink()
+
+
+def _is_dead(process: int, draft: Path) -> bool:
+    if os.name == "posix":  # on Windows, any signal would end the process
+        with suppress(PermissionError):
+            try:
+                os.kill(process, 0)
+            except ProcessLookupError:
+                return True
+    return time.time() - draft.stat().st_ctime > _OLDEST_DRAFT
 
 
 def _keep(path: Path, spare: Path) -> None:
@@ -61,8 +86,8 @@ def _restore(path: Path, spare: Path) -> None:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Holds back Ctrl-C and termination, so that old and new files are never left mixed."""
+def uninterrupted() -> Iterator[None]:
+    """Holds back Ctrl-C and termination until a step is whole."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,0 +1,69 @@
+"""The commands, put together as one application."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from camsynth.cli import commands
+from camsynth.cli.mechanism import mechanism_command
+from camsynth.errors import CamsynthError
+from camsynth.mechanisms import MECHANISMS
+from camsynth.text import printable
+from camsynth.version import __version__
+
+_HELP = """Turn a motion law and a mechanism's dimensions into cams that a shop can cut.
+
+Lengths are mm and angles degrees; a length may carry a unit, as in 0.66m or 1.5in.
+Exits with 0 if built, 1 if a check failed, and 2 for bad input.
+
+Example: camsynth modulator --alpha 47"""
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Returns the exit code."""
+    words = list(arguments)
+    if words and words[0].lower() in MECHANISMS:
+        words[0] = words[0].lower()
+    try:
+        _application(words[0] if words else "")(words, prog_name="camsynth")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except (CamsynthError, OSError) as error:
+        print(printable(f"Error: {error}"), file=sys.stderr)
+        return 2
+    return 0
+
+
+def _application(invoked: str) -> typer.Typer:
+    """Only the invoked mechanism is loaded; the others need just a line in the list."""
+    app = typer.Typer(
+        help=_HELP,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    app.callback()(_root)
+    for name, summary in MECHANISMS.items():
+        command = mechanism_command(name) if name == invoked else lambda: None
+        app.command(name, short_help=summary, rich_help_panel="Mechanisms")(command)
+    for tool in commands.ALL:
+        app.command(rich_help_panel="Tools")(tool)
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"camsynth {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
