@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -62,6 +63,11 @@ def missing(what):
 @pytest.fixture
 def program():
     return lambda name: shutil.which(name) or missing(name)
+
+
+@pytest.fixture
+def opencascade():
+    return find_spec("OCP") or missing("the extra 'step'")
 
 
 @pytest.fixture
