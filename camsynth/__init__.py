@@ -14,45 +14,24 @@ from camsynth.version import __version__
 
 if TYPE_CHECKING:
     from camsynth.design.base import Design
-    from camsynth.findings import Check
-    from camsynth.mechanisms import load
+    from camsynth.exports.saving import save
     from camsynth.mechanisms.barrel import Barrel
     from camsynth.mechanisms.channel import Channel
     from camsynth.mechanisms.disc import Disc
     from camsynth.mechanisms.modulator import Modulator
     from camsynth.mechanisms.picking import Picking
     from camsynth.mechanisms.rapier import Rapier
+    from camsynth.mechanisms.registry import load
     from camsynth.mechanisms.sley import Sley
     from camsynth.pipeline import build
     from camsynth.result import Result
-    from camsynth.writers import save
+    from camsynth.verdicts import Check
 
-__all__ = [
-    "Barrel",
-    "CamsynthError",
-    "Channel",
-    "Check",
-    "Design",
-    "Disc",
-    "Modulator",
-    "Picking",
-    "Rapier",
-    "Result",
-    "Sley",
-    "__version__",
-    "build",
-    "load",
-    "save",
-]
+_HOMES = {"Check": "verdicts", "Design": "design.base", "Result": "result", "build": "pipeline"}
+_HOMES |= {"load": "mechanisms.registry", "save": "exports.saving"}
 
-_HOMES = {
-    "Check": "findings",
-    "Design": "design.base",
-    "Result": "result",
-    "build": "pipeline",
-    "load": "mechanisms",
-    "save": "writers",
-}
+__all__ = ["Barrel", "Channel", "Disc", "Modulator", "Picking", "Rapier", "Sley"]
+__all__ += ["CamsynthError", "Check", "Design", "Result", "__version__", "build", "load", "save"]
 
 if not TYPE_CHECKING:
 

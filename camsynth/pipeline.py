@@ -1,16 +1,18 @@
-"""The one way through: design → search → checks → fit → proof → hints."""
+"""The one way through: design → search → checks → proof → tool paths → hints."""
 
-from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
 
+from camsynth.checks.examined import Examined
+from camsynth.checks.examining import examine
 from camsynth.design.base import Design
 from camsynth.errors import CamsynthError
-from camsynth.proof import fitted, proved
-from camsynth.result import Figures, Result
-from camsynth.search import Progress, resolve
+from camsynth.result import Build, Result
 from camsynth.search.hints import advised
+from camsynth.search.resolving import Progress, searched
+from camsynth.shop.proof import fitted_and_proved, motion_error
+from camsynth.shop.toolpaths import planned
 
 
 @np.errstate(all="ignore")
@@ -25,24 +27,22 @@ def build(design: Design, *, force: bool = False, progress: Progress | None = No
             "format: step needs the extra 'step'. In camsynth's folder, run "
             'pip install ".[step]", or from anywhere, pip install cadquery-ocp-novtk'
         )
-    result = resolve(design, progress)
-    if result.ok or force:
-        result = proved(fitted(result))
-        if "gcode" in design.format:
-            from camsynth.machining import planned
+    design, search_report = searched(design, progress)
+    examined = examine(design)
+    contours = examined.contours if examined.ok or force else {}
+    workpieces = [fitted_and_proved(contour) for contour in contours.values()]
+    programs = planned(contours) if "gcode" in design.format else []
+    proofs = [piece.accuracy for piece in workpieces] + [c for p in programs for c in p.checks]
+    examined = _with_laws(advised(examined.adding(proofs, motion_error(workpieces))))
+    return Result.of(Build(examined, workpieces, programs, force), search_report)
 
-            result = planned(result)
-    return replace(_with_laws(advised(result)), _forced=force)
 
-
-def _with_laws(result: Result) -> Result:
+def _with_laws(examined: Examined) -> Examined:
     """Says which standard laws fit a measured motion."""
-    mechanism = result._mechanism
-    if mechanism is None or not mechanism.is_measured or not result._contours:
-        return result
-    from camsynth.analysis.laws import identify
+    mechanism = examined.mechanism
+    if mechanism is None or not mechanism.is_measured or not examined.contours:
+        return examined
+    from camsynth.measured.laws import remarks_on
 
-    if (found := identify(mechanism.drive, mechanism.bridged)) is None:
-        return replace(result, notes=[*result.notes, "No list of standard laws fits this motion."])
-    figures: Figures = {"fitted_motion": found.text, "fitted_motion_residual": found.residual}
-    return replace(result, figures={**result.figures, **figures})
+    found = remarks_on(mechanism)
+    return examined.adding([], found.figures, found.notes)

@@ -1,106 +1,89 @@
-"""What a build found: the mechanism, its contours, the verdicts and the figures."""
+"""What a build gives: every stage's work for the writers, and a small view of that for users."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from camsynth.design.base import FORMAT_VERSION, Design
-from camsynth.findings import Check, Status, worst_status
-from camsynth.geometry.curve import Curve
-from camsynth.geometry.moves import Moves
-from camsynth.geometry.outline import Outline
-from camsynth.kinematics.cams import Cam
-from camsynth.kinematics.mechanism import Mechanism
+import numpy as np
+from numpy.typing import ArrayLike
 
-Figures = Mapping[str, float | str | None]
-
-
-@dataclass(frozen=True)
-class Pass:
-    """One run of a cutter along a contour, leads included."""
-
-    moves: Moves
-    compensation: int = 0  # +1 or −1 if the controller offsets the cutter to the left or right
+from camsynth.checks.examined import Examined, Verdict, tidy
+from camsynth.errors import CamsynthError, suggestion
+from camsynth.geometry.jet import Array
+from camsynth.shop.columns import Tables
+from camsynth.shop.proof import Workpiece
+from camsynth.shop.toolpaths import Program
 
 
 @dataclass(frozen=True)
-class Contour:
-    cam: Cam
-    surface: Curve
-    figures: Figures
-    outline: Outline | None = None  # the surface as it is written, once it has been fitted
-    passes: Sequence[Pass] = ()
+class Build:
+    examined: Examined  # with the checks and figures of the later stages too
+    workpieces: Sequence[Workpiece] = ()
+    programs: Sequence[Program] = ()
+    is_forced: bool = False
+
+    @property
+    def is_machined(self) -> bool:
+        """Whether a run writes the files that a shop would cut from."""
+        return (self.examined.ok or self.is_forced) and self.examined.running is not None
+
+    def summary(self) -> dict[str, Any]:
+        summary = self.examined.summary()
+        for piece in self.workpieces:
+            summary["contours"][piece.name] |= tidy(piece.figures)
+        return summary
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Verdict):
     """A built design. `summary()` gives all of it as plain data."""
 
-    design: Design
-    checks: Sequence[Check]
-    figures: Figures = field(default_factory=dict)
-    notes: Sequence[str] = ()
     _: KW_ONLY
     # How a search came to the design. No file holds it, as the saved design must give the same.
     search_report: Sequence[str] = ()
-    _mechanism: Mechanism | None = field(default=None, repr=False)  # None if it cannot assemble
-    _contours: Mapping[str, Contour] = field(default_factory=dict, repr=False)
-    _forced: bool = field(default=False, repr=False)
+    _build: Build | None = field(default=None, repr=False, compare=False)
 
-    @property
-    def status(self) -> Status:
-        return worst_status(check.status for check in self.checks)
-
-    @property
-    def ok(self) -> bool:
-        """Whether the design may be cut: no check failed, and none warned if it is strict."""
-        return self.status == "pass" or (self.status == "warn" and not self.design.strict)
+    @classmethod
+    def of(cls, build: Build, search_report: Sequence[str]) -> "Result":
+        found = build.examined
+        verdict = found.design, found.checks, found.figures, found.notes
+        return cls(*verdict, search_report=search_report, _build=build)
 
     @property
     def unit(self) -> str:
         """Of the output's position and of `motion_error`: mm or deg."""
-        return self._mechanism.drive.quantity.unit if self._mechanism else ""
-
-    @property
-    def _is_machined(self) -> bool:
-        """Whether a run writes the files that a shop would cut from."""
-        return (self.ok or self._forced) and self.figures.get("peak_velocity") is not None
+        return build_of(self).examined.unit
 
     def summary(self) -> dict[str, Any]:
         """The content of NAME.json, but for its list of files."""
-        return {
-            "format_version": FORMAT_VERSION,
-            "name": self.design.name,
-            "mechanism": self.design.mechanism,
-            "status": self.status,
-            "design": self.design.plain(),
-            "figures": tidy(self.figures),
-            "contours": {name: tidy(contour.figures) for name, contour in self._contours.items()},
-            "checks": [check_summary(check) for check in self.checks],
-            "notes": list(self.notes),
-        }
+        return build_of(self).summary()
+
+    def motion(self, degrees: ArrayLike | None = None) -> dict[str, Array]:
+        """The columns of NAME-motion.csv, unrounded, at any input angles; else at its own."""
+        return self._tables(degrees).motion()
+
+    def contour(self, name: str, degrees: ArrayLike | None = None) -> dict[str, Array]:
+        """The columns of NAME-CONTOUR.csv, likewise."""
+        tables, contours = self._tables(degrees), build_of(self).examined.contours
+        if name not in contours:
+            known = suggestion(str(name), contours) if contours else "It has no cam."
+            raise CamsynthError(f"the design has no contour '{name}'. {known}")
+        return tables.contour(contours[name])
+
+    def _tables(self, degrees: ArrayLike | None) -> Tables:
+        examined = build_of(self).examined
+        if (mechanism := examined.running) is None:
+            fault = next((check.message for check in self.checks if check.status == "fail"), "")
+            raise CamsynthError(f"the design has no motion. {fault}")
+        if degrees is None:
+            return Tables(examined, mechanism)
+        theta = np.radians(np.ravel(np.asarray(degrees, float)))
+        if not np.isfinite(theta).all():
+            raise CamsynthError("an input angle is not a number.")
+        return Tables(examined, mechanism, theta)
 
 
-def bare_summary(
-    name: str, mechanism: str | None, design: Mapping[str, object], check: Check
-) -> dict[str, Any]:
-    """The summary, in a list of them, of a design that could not be read."""
-    head = {"format_version": FORMAT_VERSION, "name": name, "mechanism": mechanism}
-    body = {"design": design, "figures": {}, "contours": {}, "checks": [check_summary(check)]}
-    return {**head, "status": "fail", **body, "notes": [], "files": []}
-
-
-def check_summary(check: Check) -> dict[str, Any]:
-    keys = ("name", "contour", "status", "value", "limit", "unit", "at_deg")
-    return tidy({key: getattr(check, key) for key in keys} | {"message": check.advice})
-
-
-def tidy(figures: Figures) -> dict[str, Any]:
-    """Numbers to ten digits, and None for what is unbounded or undefined."""
-    return {
-        key: (float(f"{round(value, 12):.10g}") + 0.0 if math.isfinite(value) else None)
-        if isinstance(value, float)
-        else value
-        for key, value in figures.items()
-    }
+def build_of(result: Result) -> Build:
+    """What lies behind a result. One that a user made has only its verdict."""
+    bare = Examined(result.design, result.checks, result.figures, result.notes)
+    return result._build or Build(bare)  # noqa: SLF001

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from enum import Enum
 
 MILLIMETRES_PER = {
     "mm": 1.0,
@@ -17,18 +17,17 @@ DEGREES_PER = {"deg": 1.0, "°": 1.0, "rad": 180 / math.pi}
 RADIANS_PER_SECOND_PER_RPM = math.tau / 60
 
 
-@dataclass(frozen=True)
-class Quantity:
+class Quantity(Enum):
     """What a link's position measures, with its factors from the internal unit."""
 
-    unit: str
-    to_unit: float
-    si_unit: str
-    to_si: float
+    LENGTH = "mm", 1.0, "m", 0.001
+    ANGLE = "deg", 180 / math.pi, "rad", 1.0
+
+    def __init__(self, unit: str, to_unit: float, si_unit: str, to_si: float) -> None:
+        self.unit, self.to_unit, self.si_unit, self.to_si = unit, to_unit, si_unit, to_si
 
 
-LENGTH = Quantity("mm", 1.0, "m", 0.001)
-ANGLE = Quantity("deg", 180 / math.pi, "rad", 1.0)
+LENGTH, ANGLE = Quantity.LENGTH, Quantity.ANGLE
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*?)\s*")
 

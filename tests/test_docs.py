@@ -13,7 +13,7 @@ import yaml
 from conftest import missing
 from oracles import ROOT
 
-from camsynth.mechanisms import MECHANISMS, design_class
+from camsynth.mechanisms.registry import MECHANISMS, design_class
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)

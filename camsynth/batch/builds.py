@@ -6,17 +6,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from camsynth import wording
 from camsynth.batch.workers import cores, each
+from camsynth.checks.examined import summary as bare_summary
 from camsynth.design.base import DEFAULT_FOLDER, FORMATS, Design, format_kind
 from camsynth.design.files import was_saved
 from camsynth.errors import CamsynthError
-from camsynth.findings import Check
-from camsynth.mechanisms import load
+from camsynth.exports.atomic import write_all
+from camsynth.exports.contents import contents
+from camsynth.exports.saving import leftovers, write
+from camsynth.mechanisms.registry import load
 from camsynth.pipeline import build
-from camsynth.result import bare_summary
-from camsynth.writers import contents, leftovers, write
-from camsynth.writers.atomic import write_all
+from camsynth.reports import words
+from camsynth.result import build_of
+from camsynth.verdicts import Check
 
 _INDEX = "index.html"
 
@@ -51,8 +53,8 @@ class Outcome:
 
     @property
     def problems(self) -> list[str]:
-        left = [wording.left_over(self.left)] * bool(self.left)
-        return [*wording.problems(self.summary), *self.stale, *left]
+        left = [words.left_over(self.left)] * bool(self.left)
+        return [*words.problems(self.summary), *self.stale, *left]
 
     def entry(self, page: str) -> dict[str, Any]:
         """Its row on a batch's index page."""
@@ -63,7 +65,7 @@ class Outcome:
     def refused(cls, path: Path, error: str) -> "Outcome":
         error = error if error.startswith(str(path)) else f"{path}: {error}"
         check = Check(name="input", status="fail", message=error)
-        return cls(path, bare_summary(path.stem, None, {}, check), error=error)
+        return cls(path, bare_summary(path.stem, None, {}, [check]) | {"files": []}, error=error)
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class _Job:
 
     def load(self, path: Path) -> Design:
         design = load(path)
-        changes: dict[str, object] = {"out": self.out or design._folder}
+        changes: dict[str, object] = {"out": self.out or design.folder}
         if self.formats is not None:  # a mechanism without a cam writes those that it has
             changes["format"] = [name for name in self.formats if name in design.formats]
         return design.changed(changes | {"strict": self.strict or design.strict})
@@ -86,17 +88,17 @@ class _Job:
     def __call__(self, path: Path) -> Outcome:
         try:
             result = build(self.load(path), force=self.force)
-            files, summary = contents(result)
+            files, summary = contents(built := build_of(result))
             if self.check:
                 from camsynth.batch.stale import stale_files
 
-                stale = list(stale_files(result, files))
+                stale = list(stale_files(built, files))
                 return Outcome(path, summary | {"stale": stale}, result.ok, stale=stale)
         except CamsynthError as error:
             return Outcome.refused(path, str(error))
         except Exception as error:  # A fault of ours in one design must not stop the others.
             return Outcome.refused(path, f"internal error: {error!r}")
-        withheld = not result._is_machined
+        withheld = not built.is_machined
         return Outcome(path, summary, result.ok, withheld, design=result.design, files=files)
 
 
@@ -129,7 +131,7 @@ class Batch:
         refused = []
         for outcome in each(self._job, self._paths, min(jobs or cores(), len(self))):
             if (design := outcome.design) is not None:
-                folder = design._folder
+                folder = design.folder
                 try:
                     self._claim(owners, folder, outcome)
                     write(design, outcome.files, folder, self._sources, self._inputs)
@@ -144,7 +146,7 @@ class Batch:
                 refused.append(outcome.entry(""))
             yield outcome
         for folder, entries in reports.items():
-            from camsynth.writers.report import index_page
+            from camsynth.reports.page import index_page
 
             write_all(folder, {_INDEX: index_page(refused + entries)})
 

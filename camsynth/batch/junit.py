@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from camsynth.batch.builds import Outcome
-from camsynth.writers.atomic import write_all
+from camsynth.exports.atomic import write_all
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

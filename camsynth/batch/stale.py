@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from camsynth.checks.examined import Examined
 from camsynth.design.base import RUN_KEYS
-from camsynth.design.cam import CamDesign
 from camsynth.errors import CamsynthError
+from camsynth.exports.saving import leftovers
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.fitting import fit_arcs
 from camsynth.geometry.jet import pairs
-from camsynth.readers.dxf import read_dxf
-from camsynth.result import Result
-from camsynth.text import read_bytes, read_text
-from camsynth.writers import leftovers
+from camsynth.readers.drawings.dxf import read_dxf
+from camsynth.result import Build
+from camsynth.user_text import read_bytes, read_text
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)")
 _RELATIVE = 1e-6  # lets a large rate differ in its last digits
@@ -26,9 +26,9 @@ _DEFAULT_TOLERANCE = 0.001
 _FINER = 100  # than the tolerance, where arcs stand in for a curve
 
 
-def stale_files(result: Result, fresh: Mapping[str, bytes]) -> Iterator[str]:
+def stale_files(build: Build, fresh: Mapping[str, bytes]) -> Iterator[str]:
     """What is wrong with each file that a build would have written."""
-    folder = result.design._folder
+    result, folder = build.examined, build.examined.design.folder
     for name in leftovers(result.design, fresh, folder) if result.ok else ():
         yield f"{folder / name} is no file of this design. Delete it, or check with its --format."
     for name, content in fresh.items():
@@ -42,13 +42,13 @@ def stale_files(result: Result, fresh: Mapping[str, bytes]) -> Iterator[str]:
             yield f"{path} cannot be read as camsynth wrote it."
 
 
-def _difference(result: Result, path: Path, fresh: bytes) -> str | None:
+def _difference(result: Examined, path: Path, fresh: bytes) -> str | None:
     design, tolerance, unit = result.design, _DEFAULT_TOLERANCE, 1.0
-    if isinstance(design, CamDesign):
-        tolerance, unit = design.tolerance, design.file_unit_mm
+    if keys := design.cam_keys:
+        tolerance, unit = keys.tolerance, keys.file_unit_mm
     if (
         path.suffix in (".svg", ".png", ".html")
-        or path.resolve() == Path(design._source or "").resolve()
+        or path.resolve() == Path(design.origin or "").resolve()
     ):
         return None  # pictures vary with fonts, and a build leaves its own design file alone
     if path.name in map(design.copy_name, design.input_files()):
@@ -91,15 +91,15 @@ def _text_difference(old: str, new: str, tolerance: float) -> str | None:
     return f"it has {was[first]:.10g} for {now[first]:.10g}"
 
 
-def _drawing_difference(result: Result, path: Path, fresh: bytes, tolerance: float) -> str | None:
+def _drawing_difference(result: Examined, path: Path, fresh: bytes, tolerance: float) -> str | None:
     """A surface is held to the exact curve, as when it was proved, and the rest to a new file."""
     old, new = _layers(path, read_bytes(path)), _layers(path, fresh)
     if old.keys() != new.keys():
         return "its layers differ"
     for layer, chain in old.items():
         wanted, allowed = new[layer], 2 * tolerance
-        if layer in result._contours:
-            wanted = fit_arcs(result._contours[layer].surface, tolerance / _FINER)
+        if layer in result.contours:
+            wanted = fit_arcs(result.contours[layer].surface, tolerance / _FINER)
             allowed = tolerance * (1 + 2 / _FINER)
         off = max(_farthest(chain, wanted, tolerance), _farthest(wanted, chain, tolerance))
         if not off <= allowed:

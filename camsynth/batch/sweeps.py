@@ -13,15 +13,15 @@ from pathlib import Path
 from typing import Any, Self
 
 from camsynth.batch.workers import cores, each
+from camsynth.checks.examined import summary as bare_summary
 from camsynth.design.base import PICTURE_FORMATS, Design
 from camsynth.design.kinds import AUTO, File, Number
 from camsynth.design.ranges import bounds, split_assignment
 from camsynth.errors import CamsynthError
-from camsynth.findings import SEVERITY, Check
-from camsynth.result import bare_summary
-from camsynth.search import resolve
-from camsynth.wording import is_reading
-from camsynth.writers.atomic import write_all
+from camsynth.exports.atomic import write_all
+from camsynth.reports.words import is_reading
+from camsynth.search.resolving import resolve
+from camsynth.verdicts import SEVERITY, Check
 
 MOST_DESIGNS = 100_000
 _CHUNK = 50  # designs that a worker takes at once
@@ -42,16 +42,18 @@ class _Study:
     keys: Sequence[str]
 
     def __call__(self, chunk: Sequence[Sequence[object]]) -> list[dict[str, Any]]:
-        return [self.summary(dict(zip(self.keys, values, strict=True))) for values in chunk]
+        return [
+            self.summary(dict(zip(self.keys, row, strict=True))) | {"files": []} for row in chunk
+        ]
 
     def summary(self, values: dict[str, object]) -> dict[str, Any]:
         design = self.design
         try:
-            return resolve(design.changed(values)).summary() | {"files": []}
+            return resolve(design.changed(values)).summary()
         except CamsynthError as error:  # values that are each valid, but not together
             plain = {key: design.known(key).kind.plain(value) for key, value in values.items()}
             check = Check(name="input", status="fail", message=str(error))
-            return bare_summary(design.name, design.mechanism, design.plain() | plain, check)
+            return bare_summary(design.name, design.mechanism, design.plain() | plain, [check])
 
 
 class Sweep:
@@ -115,8 +117,8 @@ class Sweep:
         stem = f"{self.design.name}-sweep"
         files: dict[str, bytes | Iterator[bytes]] = {f"{stem}.csv": self._table()}
         if wanted := [form for form in self.design.format if form in PICTURE_FORMATS]:
-            from camsynth.pictures.studies import sweep_figure
-            from camsynth.writers.sheets import figure_files
+            from camsynth.exports.pictures import figure_files
+            from camsynth.reports.studies import sweep_figure
 
             figure = sweep_figure(self.design.name, self.keys, self.headline()[:4], self.rows())
             files.update(figure_files(figure, stem, wanted))

@@ -12,7 +12,7 @@ from multiprocessing.process import BaseProcess
 from typing import TypeVar
 
 from camsynth.errors import CamsynthError
-from camsynth.writers.atomic import uninterrupted
+from camsynth.exports.atomic import uninterrupted
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

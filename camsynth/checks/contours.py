@@ -1,13 +1,11 @@
 """Checks of one contour's slope and bend."""
 
 import math
-from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from camsynth.checks.survey import Survey
 from camsynth.design.cam import CamDesign
-from camsynth.findings import SEVERITY, Check, Status, shaft_degrees
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.deviation import Overlay
 from camsynth.geometry.extremes import Peak
@@ -15,10 +13,9 @@ from camsynth.geometry.grid import Grid
 from camsynth.geometry.jet import across
 from camsynth.geometry.offset import MendError, mended
 from camsynth.geometry.tolerances import SAME_DIRECTION, SAME_POINT
-from camsynth.kinematics.cams import Cam, FlatCam
-from camsynth.kinematics.guides import Drum, Plate
+from camsynth.kinematics.cams import Cam, pressure_degrees
 from camsynth.kinematics.riding import greatest_output_error
-from camsynth.result import Contour
+from camsynth.verdicts import SEVERITY, Check, Gauge, Status, shaft_degrees
 
 JAMMING_ANGLE = 80.0
 SHARP_SHARE = 0.25  # of the roller's radius; a tighter nose wears fast
@@ -29,9 +26,9 @@ class Surface:
     """A cam's exact surface and its tightest bends, corners included."""
 
     def __init__(self, survey: Survey, cam: Cam) -> None:
-        self.survey, self.cam = survey, cam
+        self.survey, self.cam, self.surveyed = survey, cam, survey.of_cam(cam)
         self.curve = survey.mechanism.envelope(cam)
-        most, least = survey.most("bend", cam.name), survey.least("bend", cam.name)
+        least, most = self.surveyed.extents["bend"]
         convex, concave = cam.tightest(most.value, least.value)
         self.smooth_convex = self.convex = None if convex is None else Peak(convex, most.at)
         self.concave = None if concave is None else Peak(concave, least.at)
@@ -46,32 +43,19 @@ class Surface:
 
     @property
     def pressure_angle(self) -> Peak:
-        """In degrees. Past a right angle it is no worse: the follower has jammed."""
+        """In degrees."""
         steepest = self.survey.most("pressure", self.cam.name)
-        return Peak(min(math.degrees(steepest.value), 90.0), steepest.at)
+        return Peak(float(pressure_degrees(steepest.value)), steepest.at)
 
-    def contour(self) -> Contour:
-        survey, name = self.survey, self.cam.name
-        figures: dict[str, float | None] = {
+    def figures(self) -> dict[str, float | None]:
+        return {
             "max_pressure_angle_deg": self.pressure_angle.value,
             "min_convex_radius_mm": self.convex and max(self.convex.value, 0.0),
             "min_concave_radius_mm": self.concave and self.concave.value,
             "segments": None,
             "deviation_mm": None,
+            **self.cam.figures(self.surveyed.extents),
         }
-        if isinstance(self.cam.body, Plate):
-            figures["min_radius_mm"] = survey.least("radius", name).value
-            figures["max_radius_mm"] = survey.most("radius", name).value
-        if isinstance(self.cam, FlatCam):
-            figures["face_width_mm"] = self.face_width
-            asides = survey.most("aside", name), survey.least("aside", name)
-            figures["face_reach_mm"] = max(abs(aside.value) for aside in asides)
-        return Contour(self.cam, self.curve, figures)
-
-    @property
-    def face_width(self) -> float:
-        survey, name = self.survey, self.cam.name
-        return survey.most("aside", name).value - survey.least("aside", name).value
 
     def lost_motion(self) -> Peak:
         """The most by which the output misses its law where a corner was trimmed."""
@@ -98,27 +82,6 @@ class Surface:
             self.concave = Peak(self.cam.roller_radius, hollows[0])
 
 
-def overall_figures(surfaces: Sequence[Surface]) -> dict[str, float | None]:
-    widths = [surface.face_width for surface in surfaces if isinstance(surface.cam, FlatCam)]
-    return {"face_width_mm": max(widths)} if widths else {}
-
-
-def unrolling_notes(design: CamDesign, surfaces: Iterable[Surface]) -> list[str]:
-    """A roller's section by a cylinder is wider than the circle that the flat drawing takes."""
-    worst = 0.0
-    for surface in surfaces:
-        if isinstance(body := surface.cam.body, Drum):
-            contact = surface.survey.contacts[surface.cam.name]
-            aside = np.minimum(np.abs((contact.point - contact.pitch).real), body.radius)
-            widened = body.radius * np.arcsin(aside / body.radius) - aside
-            worst = max(worst, float(np.max(widened * np.abs(contact.normal.real))))
-    note = (
-        f"A real roller needs up to {worst:.3f} mm more room at each wall than a flat drawing "
-        "gives. Mill the groove on its pitch curve with a cutter of the roller's size, or use STEP."
-    )
-    return [note] * (worst > design.tolerance)
-
-
 def pressure_angle(design: CamDesign, surface: Surface) -> Check:
     cam, (angle, theta) = surface.cam, surface.pressure_angle
     advised = surface.survey.mechanism.advised_pressure_angle or cam.guide.advised_pressure_angle
@@ -133,60 +96,33 @@ def pressure_angle(design: CamDesign, surface: Surface) -> Check:
         status, verdict = "fail", f", over the limit of {limit:g}°"
     elif angle > limit:
         status, verdict = "warn", f", over the {limit:g}° advised"
-    return Check(
-        name="pressure-angle",
-        contour=cam.name,
-        status=status,
-        value=angle,
-        limit=limit,
-        limit_is_maximum=True,
-        unit="deg",
-        at_deg=at,
-        message=f"The pressure angle reaches {angle:.1f}° at {at:.1f}°{verdict}.",
-        hint=_MORE_ROOM,
-    )
+    gauge = Gauge("pressure-angle", cam.name, angle, limit, "deg", at)
+    message = f"The pressure angle reaches {angle:.1f}° at {at:.1f}°{verdict}."
+    return gauge.most(status, message, _MORE_ROOM)
 
 
 def undercut(_: CamDesign, surface: Surface) -> Check:
     """Its value is the pitch curve's tightest convex radius, which must exceed the roller's."""
-    cam, tightest = surface.cam, surface.smooth_convex
-    roller, flat = cam.roller_radius, isinstance(cam, FlatCam)
-    value, at = (tightest.value + roller, tightest.at) if tightest else (None, None)
-    status: Status = "pass"
-    limit, unit = roller, "mm"
-    message = "The follower fits every bend."
-    hint = _MORE_ROOM
-    if tightest and not tightest.value > 0:
-        status, where = "fail", f"at {shaft_degrees(tightest.at):.1f}°"
-        message = (
-            f"A flat face cannot follow the law {where}: it needs a radius of {value:.3f} mm."
-            if flat
-            else f"The roller, of radius {roller:g} mm, cannot follow the pitch curve's bend of "
-            f"{value:.3f} mm {where}."
-        )
-    elif surface.unmendable_at is not None:
-        status, value, at = "fail", None, surface.unmendable_at
-        message = f"The corner at {shaft_degrees(at):.1f}° is too sharp for the follower."
-    elif surface.curve.trims:
-        (value, at), limit = surface.lost_motion(), 0.0
-        status, unit = "warn", surface.survey.mechanism.drive.quantity.unit
-        at = at % math.tau if surface.curve.repeat is not None else at
-        message = (
-            f"The velocity jump at {shaft_degrees(at):.1f}° makes a corner. The surface is "
-            f"trimmed there, and {value:.3f} {unit} of motion is lost."
-        )
-        hint = "Use a law whose velocity is continuous."
-    return Check(
-        name="undercut",
-        contour=cam.name,
-        status=status,
-        value=value,
-        limit=limit,
-        limit_is_maximum=status == "warn",
-        unit=unit,
-        at_deg=None if at is None else shaft_degrees(at),
-        message=message,
-        hint=hint,
+    cam, tightest, roller = surface.cam, surface.smooth_convex, surface.cam.roller_radius
+    gauge = Gauge("undercut", cam.name, None, roller, "mm")
+    if tightest:
+        gauge = gauge._replace(value=tightest.value + roller, at_deg=shaft_degrees(tightest.at))
+        if not tightest.value > 0:
+            message = cam.undercut(tightest.value + roller, f"at {gauge.at_deg:.1f}°")
+            return gauge.least("fail", message, _MORE_ROOM)
+    if surface.unmendable_at is not None:
+        gauge = gauge._replace(value=None, at_deg=shaft_degrees(surface.unmendable_at))
+        message = f"The corner at {gauge.at_deg:.1f}° is too sharp for the follower."
+        return gauge.least("fail", message, _MORE_ROOM)
+    if not surface.curve.trims:
+        return gauge.least("pass", "The follower fits every bend.", _MORE_ROOM)
+    (lost, theta), unit = surface.lost_motion(), surface.survey.mechanism.drive.quantity.unit
+    at = shaft_degrees(theta if surface.curve.repeat is None else theta % math.tau)
+    return Gauge("undercut", cam.name, lost, 0.0, unit, at).most(
+        "warn",
+        f"The velocity jump at {at:.1f}° makes a corner. The surface is trimmed there, and "
+        f"{lost:.3f} {unit} of motion is lost.",
+        "Use a law whose velocity is continuous.",
     )
 
 
@@ -227,16 +163,8 @@ def _radius_check(
         hint = f"--cutter-radius {math.floor(1000 * (radius.value - stock)) / 1000:g} would fit."
     elif not radius.value:
         hint = "It is a corner: use a law whose velocity is continuous."
-    return Check(
-        name="curvature",
-        contour=cam.name,
-        status=broken if tight else "pass",
-        value=radius.value,
-        limit=limit,
-        unit="mm",
-        at_deg=at,
-        message=f"The {part} has {size} of {radius.value:.3f} mm"
-        + ("" if at is None else f" at {at:.1f}°")
-        + (f", under {reason} of {limit:g} mm." if tight else "."),
-        hint=hint,
-    )
+    message = f"The {part} has {size} of {radius.value:.3f} mm"
+    message += "" if at is None else f" at {at:.1f}°"
+    message += f", under {reason} of {limit:g} mm." if tight else "."
+    gauge = Gauge("curvature", cam.name, radius.value, limit, "mm", at)
+    return gauge.least(broken if tight else "pass", message, hint)

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from camsynth.checks.survey import Survey
-from camsynth.findings import Check, shaft_degrees
 from camsynth.geometry.extremes import Peak
 from camsynth.kinematics.stage import Stage
+from camsynth.verdicts import Check, Gauge, shaft_degrees
 
 ADVISED_TRANSMISSION = 30.0
+_OTHER_LINKS = "Ask for less movement, or change the lengths of its links."
 
 
 def assembly(survey: Survey) -> Check:
@@ -23,16 +24,9 @@ def assembly(survey: Survey) -> Check:
         message = f"The {stage.name} meets a dead point at {at:.1f}° and cannot reach beyond it."
     elif not leeway > 0:
         message = f"The {stage.name} is {-leeway:.1f}° past its dead point at {at:.1f}°."
-    return Check(
-        name="assembly",
-        status="pass" if leeway > 0 and survey.out_of_reach is None else "fail",
-        value=leeway if survey.out_of_reach is None else None,
-        limit=0.0,
-        unit="deg",
-        at_deg=at,
-        message=message,
-        hint="Ask for less movement, or change the lengths of its links.",
-    )
+    value = leeway if survey.out_of_reach is None else None
+    gauge = Gauge("assembly", None, value, 0.0, "deg", at)
+    return gauge.least("pass" if value and value > 0 else "fail", message, _OTHER_LINKS)
 
 
 def transmission(survey: Survey) -> list[Check]:
@@ -41,19 +35,10 @@ def transmission(survey: Survey) -> list[Check]:
     stage, least = _worst(survey, "transmission")
     angle, at = math.degrees(least.value), shaft_degrees(least.at)
     poor = angle < ADVISED_TRANSMISSION
-    return [
-        Check(
-            name="transmission-angle",
-            status="warn" if poor else "pass",
-            value=angle,
-            limit=ADVISED_TRANSMISSION,
-            unit="deg",
-            at_deg=at,
-            message=f"The {stage.name}'s transmission angle falls to {angle:.1f}° at {at:.1f}°"
-            + (f", under the {ADVISED_TRANSMISSION:g}° advised." if poor else "."),
-            hint="Ask for less movement, or change the lengths of its links.",
-        )
-    ]
+    message = f"The {stage.name}'s transmission angle falls to {angle:.1f}° at {at:.1f}°"
+    message += f", under the {ADVISED_TRANSMISSION:g}° advised." if poor else "."
+    gauge = Gauge("transmission-angle", None, angle, ADVISED_TRANSMISSION, "deg", at)
+    return [gauge.least("warn" if poor else "pass", message, _OTHER_LINKS)]
 
 
 def figures(survey: Survey) -> dict[str, float | None]:

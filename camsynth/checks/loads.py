@@ -7,21 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from camsynth.checks.contours import Surface
-from camsynth.checks.forces import Forces
 from camsynth.checks.survey import Survey
-from camsynth.design.cam import CamDesign
-from camsynth.findings import Check, shaft_degrees
+from camsynth.design.loads import Loads
+from camsynth.dynamics.forces import Forces
 from camsynth.geometry.extremes import Peak, maxima
 from camsynth.geometry.jet import Array
-from camsynth.kinematics.cams import FlatCam
+from camsynth.units import RADIANS_PER_SECOND_PER_RPM
+from camsynth.verdicts import Check, Gauge, Status, shaft_degrees
 
 YIELDING_STRESS = 4000.0  # MPa; about where a line contact marks bearing steel even at rest
 
 
 def assess(
-    design: CamDesign, survey: Survey, surfaces: Mapping[str, Surface]
+    forces: Forces, survey: Survey, surfaces: Mapping[str, Surface]
 ) -> tuple[list[Check], dict[str, float | None]]:
-    forces, mechanism = Forces(design, survey.mechanism), survey.mechanism
+    design, mechanism = forces.design, survey.mechanism
 
     def measure(theta: Array) -> dict[tuple[str, str], Array]:
         pose = mechanism.drive.pose(theta, 2)
@@ -53,7 +53,7 @@ def assess(
     if (speed := greatest("speed")) is not None:
         figures["peak_roller_speed_rpm"] = speed
     checks = []
-    if design.track_width:
+    if forces.width:
         for name, surface in surfaces.items():
             stress = None if impact or _is_sharp(surface) else peaks["stress", name]
             checks.append(_contact_stress(design, name, stress))
@@ -62,7 +62,7 @@ def assess(
     if forces.is_sprung:
         name = forces.cams[0].name
         flung, resting = peaks["flung", ""].value, peaks["static lack", ""].value <= 0
-        rpm = design.rpm / math.sqrt(flung) if flung > 0 else None
+        rpm = mechanism.speed / RADIANS_PER_SECOND_PER_RPM / math.sqrt(flung) if flung > 0 else None
         rpm = rpm if resting and not impact else 0.0
         preload = max((design.preload or 0.0) + peaks["lack", ""].value, 0.0)
         unit = "N" if forces.translates else "N·m"
@@ -80,36 +80,23 @@ def assess(
 
 
 def _is_sharp(surface: Surface) -> bool:
-    knife = not surface.cam.roller_radius and not isinstance(surface.cam, FlatCam)
-    return knife or (surface.convex is not None and not surface.convex.value > 0)
+    return surface.cam.is_sharp or (surface.convex is not None and not surface.convex.value > 0)
 
 
-def _contact_stress(design: CamDesign, contour: str, stress: Peak | None) -> Check:
+def _contact_stress(design: Loads, contour: str, stress: Peak | None) -> Check:
     limit = design.max_contact_stress
-    check = Check(
-        name="contact-stress",
-        contour=contour,
-        status="warn" if limit is None else "fail",
-        limit=limit,
-        limit_is_maximum=True,
-        unit="MPa",
-        message="The contact stress is unbounded: the contact is on an edge, or an impact.",
-        hint="Use a roller or a flat face, and a law whose velocity is continuous.",
-    )
+    broken: Status = "warn" if limit is None else "fail"
     if stress is None:
-        return check
+        message = "The contact stress is unbounded: the contact is on an edge, or an impact."
+        hint = "Use a roller or a flat face, and a law whose velocity is continuous."
+        return Gauge("contact-stress", contour, None, limit, "MPa").most(broken, message, hint)
     bound, at = limit or YIELDING_STRESS, shaft_degrees(stress.at)
     over = not stress.value <= bound
     why = f"the limit of {bound:g} MPa" if limit else f"the {bound:g} MPa that dents hardened steel"
-    return replace(
-        check,
-        status=check.status if over else "pass",
-        limit=bound,
-        value=stress.value,
-        at_deg=at,
-        message=f"The contact stress reaches {stress.value:.0f} MPa at {at:.1f}°"
-        + (f", over {why}." if over else "."),
-        hint="Widen the track, or make the cam or the roller larger.",
+    return Gauge("contact-stress", contour, stress.value, bound, "MPa", at).most(
+        broken if over else "pass",
+        f"The contact stress reaches {stress.value:.0f} MPa at {at:.1f}°{f', over {why}' * over}.",
+        "Widen the track, or make the cam or the roller larger.",
     )
 
 
@@ -122,17 +109,9 @@ def _lift_off(contour: str, least: Peak, rpm: float | None, preload: str, unit: 
     else:
         message = f"The follower leaves the cam at {at:.1f}°, {-least.value:.4g} N short"
         message += f", as it does{above}." if rpm and rpm >= 0.05 else ", as it does at any speed."
-    return Check(
-        name="lift-off",
-        contour=contour,
-        status="pass" if holds else "fail",
-        value=least.value,
-        limit=0.0,
-        unit="N",
-        at_deg=at,
-        message=message,
-        hint=f"--preload {preload} ({unit}) would hold it, as would a groove or a conjugate pair.",
-    )
+    hint = f"--preload {preload} ({unit}) would hold it, as would a groove or a conjugate pair."
+    gauge = Gauge("lift-off", contour, least.value, 0.0, "N", at)
+    return gauge.least("pass" if holds else "fail", message, hint)
 
 
 def _rounded_up(value: float) -> float:

@@ -1,7 +1,7 @@
 """The check of a motion's smoothness, and its peaks."""
 
 from camsynth.checks.survey import Survey
-from camsynth.findings import Check, shaft_degrees
+from camsynth.verdicts import Check, Gauge, shaft_degrees
 
 PEAKS = ("peak_velocity", "peak_acceleration", "peak_jerk")
 _RATES = ("position", "velocity", "acceleration", "jerk")
@@ -29,40 +29,19 @@ def continuity(survey: Survey) -> Check:
     if jump.order == 0:
         size, unit = jump.size * quantity.to_unit, quantity.unit
     effect = ("no cam can do that", "an impact", "a jolt that sets off vibration")[jump.order]
-    return Check(
-        name="continuity",
-        status="fail" if jump.order == 0 else "warn",
-        value=size,
-        limit=0.0,
-        limit_is_maximum=True,
-        unit=unit,
-        at_deg=at,
-        message=f"The {_RATES[jump.order]} jumps by {size:.4g} {unit} at {at:.1f}°: {effect}.",
-        hint="Use a law that starts and ends without acceleration, such as cycloid, or one that "
+    return Gauge("continuity", None, size, 0.0, unit, at).most(
+        "fail" if jump.order == 0 else "warn",
+        f"The {_RATES[jump.order]} jumps by {size:.4g} {unit} at {at:.1f}°: {effect}.",
+        "Use a law that starts and ends without acceleration, such as cycloid, or one that "
         "meets its neighbours.",
     )
 
 
 def overshoot(survey: Survey) -> list[Check]:
-    drive = survey.mechanism.drive
-    if (found := drive.motion.overshoot) is None:
+    quantity = survey.mechanism.drive.quantity
+    if (found := survey.mechanism.drive.motion.overshoot) is None:
         return []
-    size, unit, at = (
-        found.value * drive.quantity.to_unit,
-        drive.quantity.unit,
-        shaft_degrees(found.at),
-    )
-    return [
-        Check(
-            name="overshoot",
-            status="warn",
-            value=size,
-            limit=0.0,
-            limit_is_maximum=True,
-            unit=unit,
-            at_deg=at,
-            message=f"To meet its ends, the polynomial at {at:.1f}° runs {size:.4g} {unit} "
-            "the wrong way.",
-            hint="Give that segment more distance or a shorter span.",
-        )
-    ]
+    size, unit, at = found.value * quantity.to_unit, quantity.unit, shaft_degrees(found.at)
+    message = f"To meet its ends, the polynomial at {at:.1f}° runs {size:.4g} {unit} the wrong way."
+    hint = "Give that segment more distance or a shorter span."
+    return [Gauge("overshoot", None, size, 0.0, unit, at).most("warn", message, hint)]

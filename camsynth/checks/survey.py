@@ -3,9 +3,9 @@
 import numpy as np
 
 from camsynth.geometry.extremes import Peak, maxima
-from camsynth.geometry.jet import Array, across
-from camsynth.kinematics.cams import Contact, FlatCam
-from camsynth.kinematics.guides import Plate
+from camsynth.geometry.jet import Array
+from camsynth.kinematics.body import Surveyed
+from camsynth.kinematics.cams import Cam, Contact
 from camsynth.kinematics.mechanism import Mechanism, Pose
 from camsynth.motion.factors import first_jump
 
@@ -33,6 +33,11 @@ class Survey:
     def least(self, what: str, of: str | int = "") -> Peak:
         return -self._peaks[f"-{what}", of]
 
+    def of_cam(self, cam: Cam) -> Surveyed:
+        own = (what[1:] for what, of in self._peaks if of == cam.name and what[0] == "-")
+        extents = {what: (self.least(what, cam.name), self.most(what, cam.name)) for what in own}
+        return Surveyed(cam, self.contacts[cam.name], extents)
+
     def own_peaks(self) -> dict[str, float]:
         return {str(of): peak.value for (what, of), peak in self._peaks.items() if what == "own"}
 
@@ -57,11 +62,6 @@ class Survey:
         for cam in mechanism.cams:
             contact = contacts[cam.name]
             measures["pressure", cam.name] = cam.pressure_angle(contact)
-            measures["bend", cam.name], measures["-bend", cam.name] = contact.bend, -contact.bend
-            if isinstance(cam.body, Plate):
-                radius = np.abs(contact.point)
-                measures["radius", cam.name], measures["-radius", cam.name] = radius, -radius
-            if isinstance(cam, FlatCam):
-                aside = across(contact.point - contact.pitch, contact.normal)
-                measures["aside", cam.name], measures["-aside", cam.name] = aside, -aside
+            for what, values in cam.measures(contact).items():
+                measures[what, cam.name], measures[f"-{what}", cam.name] = values, -values
         return measures

@@ -9,8 +9,8 @@ import typer
 from camsynth.cli import commands
 from camsynth.cli.mechanism import mechanism_command
 from camsynth.errors import CamsynthError
-from camsynth.mechanisms import MECHANISMS
-from camsynth.text import printable
+from camsynth.mechanisms.registry import MECHANISMS
+from camsynth.user_text import printable
 from camsynth.version import __version__
 
 _HELP = """Turn a motion law and a mechanism's dimensions into cams that a shop can cut.

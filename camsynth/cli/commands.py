@@ -9,9 +9,9 @@ import typer
 from camsynth.cli import options
 from camsynth.cli.mechanism import given_flags, with_flags
 from camsynth.design.base import FORMATS
-from camsynth.design.inspection import InspectionSettings
+from camsynth.design.inspection_settings import InspectionSettings
 from camsynth.errors import CamsynthError
-from camsynth.mechanisms import json_schema
+from camsynth.mechanisms.registry import json_schema
 
 
 def build(
@@ -70,11 +70,11 @@ def inspect(
 
 def laws(json: options.Json = False) -> None:
     """List the motion laws and their peak factors."""
+    from camsynth.checks.examined import tidy
     from camsynth.checks.motion import PEAKS
     from camsynth.cli.summary import show_laws
     from camsynth.motion.factors import peak_factors
     from camsynth.motion.laws import LAWS
-    from camsynth.result import tidy
 
     rows = [
         tidy({"name": name, **dict(zip(PEAKS, peak_factors(name), strict=True)), "use": law.advice})

@@ -9,7 +9,7 @@ import typer
 
 from camsynth.cli import options
 from camsynth.design.parameters import Parameter, attribute
-from camsynth.mechanisms import design_class, load_changed
+from camsynth.mechanisms.registry import design_class, load_changed
 
 DesignFile = Annotated[
     Path | None,

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TextIO
 
-from camsynth.text import printable
+from camsynth.user_text import printable
 
 _READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EBADF, errno.ECONNRESET)  # Windows says EINVAL
 

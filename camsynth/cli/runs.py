@@ -13,13 +13,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from camsynth.cli import summary as show
 from camsynth.design.base import DEFAULT_FOLDER, Design
-from camsynth.mechanisms import load
+from camsynth.exports.contents import contents, json_text
+from camsynth.exports.saving import leftovers, write
+from camsynth.mechanisms.registry import load
 from camsynth.pipeline import build
-from camsynth.writers import contents, json_text, leftovers, write
+from camsynth.result import build_of
+from camsynth.search.resolving import resolve
 
 if TYPE_CHECKING:
     from camsynth.batch.builds import Batch
-    from camsynth.design.inspection import InspectionSettings
+    from camsynth.design.inspection_settings import InspectionSettings
 
 _REFRESH_SECONDS = 0.1
 
@@ -36,12 +39,12 @@ class Voice(NamedTuple):
 
 
 def one(design: Design, force: bool, voice: Voice) -> int:
-    folder = design._folder
+    folder = design.folder
     with _progress("Searching", voice) as advance:
         result = build(design, force=force, progress=advance)
-    files, summary = contents(result)
+    files, summary = contents(built := build_of(result))
     write(result.design, files, folder)
-    left = leftovers(result.design, files, folder) if result._is_machined else []
+    left = leftovers(result.design, files, folder) if built.is_machined else []
     if voice.talks:
         show.show_result(result, summary, folder, left)
     else:
@@ -56,7 +59,7 @@ def one(design: Design, force: bool, voice: Voice) -> int:
 def study(design: Design, axes: Sequence[str], voice: Voice) -> int:
     from camsynth.batch.sweeps import Sweep
 
-    sweep, folder = Sweep(design, axes), design._folder
+    sweep, folder = Sweep(design, axes), design.folder
     statuses: Counter[str] = Counter()
     with sweep, _progress("Sweeping", voice) as advance, _json_list(voice) as emit:
         for summary in sweep.run():
@@ -93,10 +96,10 @@ def many(batch: Batch, jobs: int | None, junit: Path | None, voice: Voice) -> in
 
 
 def inspection(design: Path, file: Path, settings: InspectionSettings, voice: Voice) -> int:
-    from camsynth.inspection import inspect
-    from camsynth.writers.inspection import save_inspection
+    from camsynth.exports.deviations import save_inspection
+    from camsynth.shop.inspection import inspect
 
-    found, folder = inspect(load(design), file, settings), settings.out or DEFAULT_FOLDER
+    found, folder = inspect(resolve(load(design)), file, settings), settings.out or DEFAULT_FOLDER
     summary = save_inspection(found, file, folder)
     if voice.talks:
         show.show_inspection(found, summary, folder)

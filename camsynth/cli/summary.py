@@ -14,14 +14,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from camsynth import wording
-from camsynth.findings import Check, worst_of_each
-from camsynth.result import Result
-from camsynth.text import printable
+from camsynth.reports import words
+from camsynth.result import Result, build_of
+from camsynth.user_text import printable
+from camsynth.verdicts import Check, worst_of_each
 
 if TYPE_CHECKING:
     from camsynth.batch.builds import Outcome
-    from camsynth.inspection import Inspection
+    from camsynth.shop.inspection import Inspection
 
 Summary = Mapping[str, Any]
 
@@ -35,31 +35,31 @@ def console() -> Console:
 
 
 def show_result(result: Result, summary: Summary, folder: Path, left: Sequence[str]) -> None:
-    design = result.design
-    _headline(design.name, result.status, wording.verdict(result))
-    _sections([("Design", wording.design_line(design))])
+    design, build = result.design, build_of(result)
+    _headline(design.name, result.status, words.verdict(result))
+    _sections([("Design", words.design_line(design))])
     _sections(("" if index else "Search", line) for index, line in enumerate(result.search_report))
     show_notes(summary["notes"])
     _checks(result.checks)
     files = [("Files", f"in {folder}: {', '.join(summary['files'])}")]
     if not result.ok:
         forced = "Written with --force: do not cut them unchecked."
-        files.append(("", forced if result._is_machined else _WITHHELD))
-    files += [("Beware", wording.left_over(left))] * bool(left)
-    figures = wording.figures_line(result.figures, result.unit)
-    _sections([("Figures", figures), *wording.fit_and_proof(result), *files])
+        files.append(("", forced if build.is_machined else _WITHHELD))
+    files += [("Beware", words.left_over(left))] * bool(left)
+    figures = words.figures_line(result.figures, result.unit)
+    _sections([("Figures", figures), *words.fit_and_proof(build), *files])
 
 
 def show_inspection(found: Inspection, summary: Summary, folder: Path) -> None:
     _headline(summary["name"], summary["status"], f"{summary['contour']} against its design")
     show_notes(found.notes)
     _checks(found.checks)
-    figures = wording.figures_line(found.figures, found.unit, hidden=())
+    figures = words.figures_line(found.figures, found.unit, hidden=())
     _sections([("Figures", figures), ("Files", f"in {folder}: {', '.join(summary['files'])}")])
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    _sections(("Read", note[5:]) if wording.is_reading(note) else ("Note", note) for note in notes)
+    _sections(("Read", note[5:]) if words.is_reading(note) else ("Note", note) for note in notes)
 
 
 def complain(text: str) -> None:
@@ -67,7 +67,7 @@ def complain(text: str) -> None:
 
 
 def show_problems(summary: Summary, withheld: bool, left: Sequence[str] = ()) -> None:
-    for line in wording.problems(summary) + [wording.left_over(left)] * bool(left):
+    for line in words.problems(summary) + [words.left_over(left)] * bool(left):
         complain(f"{summary['name']}: {line}")
     if withheld:
         complain(f"{summary['name']}: {_WITHHELD}")
@@ -78,7 +78,7 @@ def show_outcome(outcome: Outcome, talks: bool) -> None:
         complain(f"Error: {outcome.error}")
     elif talks:
         console().print(_status(outcome.verdict, 5) + f" {outcome.name}", soft_wrap=True)
-        read = filter(wording.is_reading, outcome.summary["notes"])
+        read = filter(words.is_reading, outcome.summary["notes"])
         for line in [*read, *outcome.problems, *[_WITHHELD] * outcome.withheld]:
             console().print(f"        {printable(line)}", soft_wrap=True)
     elif outcome.exit_code:
@@ -102,13 +102,13 @@ def show_sweep(
     """Plain columns, row by row: a table object would hold a long sweep in memory."""
     widths = {key: max(len(key), 9) for key in keys}
     widths |= dict.fromkeys(columns[: max((54 - sum(widths.values()) - len(keys)) // 13, 1)], 12)
-    titles = [textwrap.wrap(wording.title(key), width) for key, width in widths.items()]
+    titles = [textwrap.wrap(words.title(key), width) for key, width in widths.items()]
     for line in range(-max(map(len, titles)), 0):
         cells = (title[line] if -line <= len(title) else "" for title in titles)
         heading = " ".join(map(str.rjust, cells, widths.values()))
         print(heading + ("  status" if line == -1 else ""))
     for row in rows:
-        cells = (wording.number(row.get(key)).rjust(width) for key, width in widths.items())
+        cells = (words.number(row.get(key)).rjust(width) for key, width in widths.items())
         print(f"{' '.join(cells)}  {row['status']} {row['problems'].partition(' ')[0]}".rstrip())
     print()
     show_tally(statuses)
@@ -143,7 +143,7 @@ def _sections(sections: Iterable[tuple[str, str]]) -> None:
         lines = textwrap.wrap(printable(text), max(console().width - 9, 30), break_on_hyphens=False)
         for index, line in enumerate(lines):
             head = Text(" " * 9) if index else _label(label)
-            console().print(head + line.replace(wording.TIE, " "), soft_wrap=True)
+            console().print(head + line.replace(words.TIE, " "), soft_wrap=True)
 
 
 def _label(label: str) -> Text:
@@ -159,11 +159,11 @@ def _checks(checks: Sequence[Check]) -> None:
         table.add_column(heading, justify="right" if heading == "At" else "left")
     worst = worst_of_each(checks)
     for check in worst:
-        table.add_row(_status(check.status), check.name, *wording.check_cells(check))
+        table.add_row(_status(check.status), check.name, *words.check_cells(check))
     console().print()
     console().print(table)
     console().print()
     if faults := [check for check in worst if check.status != "pass"]:
         faults.sort(key=lambda check: check.status != "fail")
-        _sections((check.status, wording.fault(check, checks)) for check in faults)
+        _sections((check.status, words.fault(check, checks)) for check in faults)
         console().print()

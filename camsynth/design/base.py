@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from camsynth.design.kinds import Choice, Choices, File, Folder, Name, Number, Switch
-from camsynth.design.parameters import Parameters, parameter
+from camsynth.design.parameters import Parameters, declares, parameter
 from camsynth.design.ranges import Ranges, bounds
 from camsynth.errors import CamsynthError
 from camsynth.units import RADIANS_PER_SECOND_PER_RPM
 
 if TYPE_CHECKING:
+    from camsynth.design.cam import CamDesign
     from camsynth.kinematics.mechanism import Mechanism
 
 FORMAT_VERSION = 1
@@ -22,6 +23,7 @@ DEFAULT_FOLDER = Path("out")
 
 SOURCES = ("motion", "lift-table", "contour", "pitch-curve", "ellipse")  # of a motion
 RUN_KEYS = frozenset({"strict", "format"})  # `build` may override these, and they shape nothing
+CONTOURS = ("cam", "counter-cam", "inner", "outer", "lower", "upper")  # that any design may have
 GOALS = ("pressure-angle", "size", "acceleration", "contact-stress")
 PICTURE_FORMATS = ("svg", "png", "html")
 MOTION_FORMATS = ("csv", *PICTURE_FORMATS)
@@ -32,7 +34,7 @@ def format_kind(names: Sequence[str]) -> Choices:
     return Choices(Choice(names, {"nc": "gcode", "g-code": "gcode", "stp": "step"}))
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Design(Parameters):
     """A mechanism's dimensions, motion, limits and outputs. A field is a flag with underscores."""
 
@@ -57,7 +59,7 @@ class Design(Parameters):
         3600, Number(least=4, most=MOST_POINTS, whole=True), "Rows in each CSV.", "Output"
     )
 
-    _source: Path | None = field(default=None, compare=False, repr=False)  # the design file
+    origin: Path | None = field(default=None, compare=False, repr=False)  # the design file
 
     def __post_init__(self) -> None:
         if self.name is None:
@@ -83,11 +85,16 @@ class Design(Parameters):
         yield from ()
 
     @property
+    def cam_keys(self) -> CamDesign | None:
+        """The design as that of a cam, if it has a cam's keys."""
+        return None
+
+    @property
     def speed(self) -> float:
         return self.rpm * RADIANS_PER_SECOND_PER_RPM
 
     @property
-    def _folder(self) -> Path:
+    def folder(self) -> Path:
         return self.out or DEFAULT_FOLDER
 
     def input_files(self) -> dict[str, Path]:

@@ -1,14 +1,14 @@
 """What the design of every cam has: its follower's roller, its part, its limits and its files."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from camsynth.design.base import FORMATS, Design, format_kind
 from camsynth.design.kinds import DEGREES, SIZE, Choice, Numbers
 from camsynth.design.loads import Loads
-from camsynth.design.machining import Milling
-from camsynth.design.parameters import inherited, parameter
+from camsynth.design.milling import Milling
+from camsynth.design.parameters import declares, inherited, parameter
 from camsynth.errors import CamsynthError
+from camsynth.kinematics.blank import Blank
 from camsynth.motion.laws import LAWS, SYNONYMS
 from camsynth.units import MILLIMETRES_PER
 
@@ -17,7 +17,7 @@ CURVE = Choice(("arcs", "polyline", "spline", "points"), {"arc": "arcs", "biarc"
 OUTPUT_UNIT = Choice(("mm", "in"), {"inch": "in", "inches": "in"})
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class CamDesign(Design, Loads, Milling):
     formats = FORMATS
 
@@ -77,6 +77,14 @@ class CamDesign(Design, Loads, Milling):
         if not (self.is_loaded and self.track_width):
             materials = (key for key in Loads.declared() if key.startswith(("cam-", "follower-")))
             yield from ((key, "a stress needs a load and --thickness") for key in materials)
+
+    @property
+    def cam_keys(self) -> "CamDesign":
+        return self
+
+    @property
+    def blank(self) -> Blank:
+        return Blank(self.track_width or 0.0, self.roller_radius, self.bore or 0.0, self.keyway)
 
     @property
     def file_unit_mm(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 from camsynth.design.base import FORMAT_VERSION, Design
 from camsynth.errors import CamsynthError
-from camsynth.text import decoded, read_bytes
+from camsynth.user_text import decoded, read_bytes
 
 _LARGEST = 1_000_000  # bytes
 _SAVED = "# Saved by camsynth. The next run of this name writes over it."

@@ -10,6 +10,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from camsynth.errors import CamsynthError, suggestion
+from camsynth.motion.clauses import clauses
 from camsynth.units import DEGREES_PER, MILLIMETRES_PER, split_unit
 
 AUTO = "auto"
@@ -19,10 +20,11 @@ _SPACING = re.compile("[\xa0\xad\u2000-\u200a\u200c\u200d\u202f\u205f\u3000]")
 
 class Kind(ABC):
     words = 1  # how many a flag takes: 0 for a switch, −1 for one each time it is repeated
+    shown = ""  # for its value in the help; else the kind's own name
 
     @property
     def metavar(self) -> str:
-        return type(self).__name__.upper()
+        return self.shown or type(self).__name__.upper()
 
     @abstractmethod
     def parse(self, value: object) -> Any:
@@ -110,10 +112,7 @@ DEGREES = Number("deg", 0, 360, DEGREES_PER)
 class Choice(Kind):
     names: Sequence[str]
     synonyms: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def metavar(self) -> str:
-        return "NAME"
+    shown = "NAME"
 
     def parse(self, value: object) -> str:
         name = _text(value).strip().lower().replace("_", "-").replace(" ", "-")
@@ -131,10 +130,7 @@ class Choices(Kind):
     """Any of several names, as a list or with commas between."""
 
     choice: Choice
-
-    @property
-    def metavar(self) -> str:
-        return "NAME,..."
+    shown = "NAME,..."
 
     def parse(self, value: object) -> tuple[str, ...]:
         items = value if isinstance(value, list | tuple) else _text(value).split(",")
@@ -197,9 +193,7 @@ class Text(Kind):
 class Label(Kind):
     """A sheet or a column, by its name or by its number from 1."""
 
-    @property
-    def metavar(self) -> str:
-        return "NAME|N"
+    shown = "NAME|N"
 
     def parse(self, value: object) -> float | str:
         if isinstance(value, str) and not re.fullmatch(r"[-+]?\d{0,8}(\.0*)?", value.strip()):
@@ -214,10 +208,7 @@ class Segments(Text):
     """A motion, whose text may run over several lines and hold comments."""
 
     def show(self, value: str) -> str:
-        clauses = (
-            part for line in value.splitlines() for part in line.partition("#")[0].split(";")
-        )
-        return "; ".join(" ".join(clause.split()) for clause in clauses if clause.strip())
+        return "; ".join(" ".join(clause[0].split()) for clause in clauses(value))
 
 
 class Name(Text):

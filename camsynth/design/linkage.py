@@ -3,13 +3,13 @@
 import cmath
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass
+from dataclasses import MISSING
 from typing import Any, ClassVar
 
 import numpy as np
 
 from camsynth.design.kinds import COORDINATE, DEGREES, SIZE, Choice, Kind, Number, Numbers, Switch
-from camsynth.design.parameters import Parameters, parameter
+from camsynth.design.parameters import Parameters, declares, parameter
 from camsynth.errors import CamsynthError, InfeasibleError
 from camsynth.kinematics.links import Crank, Lever, Point, Rod, Slider, four_bar, plane
 from camsynth.units import ANGLE, LENGTH, Quantity
@@ -20,7 +20,7 @@ _MOST_STAGES = 32
 _BEARING = DEGREES.within(-360, 360)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class StageDesign(Parameters):
     type: ClassVar[str]
 
@@ -32,7 +32,7 @@ class StageDesign(Parameters):
         raise NotImplementedError
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class LeverDesign(StageDesign):
     type = "lever"
 
@@ -52,7 +52,7 @@ class LeverDesign(StageDesign):
         return Lever(self.input_arm, self.output_arm, math.radians(self.angle))
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class FourBarDesign(StageDesign):
     type = "four-bar"
 
@@ -69,7 +69,7 @@ class FourBarDesign(StageDesign):
         return four_bar(pin, self.coupler, self.rocker, complex(self.frame), elbow, (1, 1))
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class SliderCrankDesign(StageDesign):
     type = "slider-crank"
 
@@ -90,7 +90,7 @@ class SliderCrankDesign(StageDesign):
         return Rod("slider-crank", crank, Slider(plane(slider), (0, 1, 0)))
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class RssrDesign(StageDesign):
     type = "rssr"
 

@@ -1,9 +1,7 @@
 """What a cam moves, what holds its follower, and what both are made of."""
 
-from dataclasses import dataclass
-
 from camsynth.design.kinds import Choice, Number
-from camsynth.design.parameters import Parameters, parameter
+from camsynth.design.parameters import Parameters, declares, parameter
 
 # Young's modulus in GPa and Poisson's ratio: typical handbook values.
 MATERIALS = {
@@ -21,7 +19,7 @@ MASS = Number("kg", other_units={"g": 0.001})
 INERTIA = Number("kg·m²")
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Loads(Parameters):
     """All act at the output: as forces if it translates, and as torques if it turns."""
 

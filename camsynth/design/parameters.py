@@ -1,15 +1,19 @@
 """Declaring a parameter once. Its flag, key, check, help and schema all come from that line."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
-from typing import Any, Self
+from functools import cache
+from inspect import Signature
+from typing import Any, NamedTuple, Self, TypeVar, dataclass_transform
 
 from camsynth.design.kinds import Kind
 from camsynth.errors import CamsynthError, suggestion
 
+Owner = TypeVar("Owner")
 
-@dataclass(frozen=True)
-class Parameter:
+
+class Parameter(NamedTuple):
     default: Any
     kind: Kind
     help: str
@@ -33,7 +37,7 @@ def parameter(
 
 def inherited(owner: type["Parameters"], key: str, **changes: Any) -> Any:
     """A parameter of a base class, with another default or help."""
-    declared = replace(owner.declared()[key], **changes)
+    declared = owner.declared()[key]._replace(**changes)
     return field(default=declared.default, metadata={"parameter": declared})
 
 
@@ -41,9 +45,47 @@ def attribute(key: str) -> str:
     return key.replace("-", "_")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+def declares(cls: type[Owner]) -> type[Owner]:
+    """Makes a frozen dataclass, less its methods: compiling those was a fifth of a run."""
+    cls.__doc__ = cls.__doc__ or cls.__name__  # else it is made from the signature
+    return dataclass(cls, frozen=True, kw_only=True, init=False, repr=False, eq=False)
+
+
+class _Signature:
+    def __get__(self, _: object, owner: Any) -> Signature:
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        return Signature(
+            [inspect.Parameter(f.name, keyword, default=f.default) for f in fields(owner)]
+        )
+
+
+@declares
 class Parameters:
     """Values that are parsed and checked as they are set, so an instance is always valid."""
+
+    __signature__ = _Signature()
+
+    def __init__(self, **values: object) -> None:
+        defaults = {field.name: field.default for field in fields(self)}
+        if unknown := values.keys() - defaults.keys():
+            raise TypeError(f"{type(self).__name__}() got an unexpected keyword '{min(unknown)}'")
+        vars(self).update(defaults | values)
+        self.__post_init__()
+
+    def _values(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.compare}
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._values() == type(self)._values(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._values().values()))
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self._values().items())})"
+        )
 
     def __post_init__(self) -> None:
         for key, declared in self.declared().items():
@@ -59,7 +101,7 @@ class Parameters:
     @classmethod
     def declared(cls) -> Mapping[str, Parameter]:
         """The parameters, by key."""
-        return _DECLARED.get(cls) or _DECLARED.setdefault(cls, _declared(cls))
+        return _declared(cls)  # type: ignore[arg-type]
 
     @classmethod
     def known(cls, key: str) -> Parameter:
@@ -119,9 +161,7 @@ GROUPS = (
 )
 
 
-_DECLARED: dict[type, dict[str, Parameter]] = {}
-
-
+@cache
 def _declared(owner: type[Parameters]) -> dict[str, Parameter]:
     found = [(f.name, f.metadata["parameter"]) for f in fields(owner) if "parameter" in f.metadata]
     found.sort(key=lambda item: GROUPS.index(item[1].group))

@@ -9,10 +9,7 @@ from camsynth.errors import CamsynthError
 
 class Ranges(Kind):
     words = -1
-
-    @property
-    def metavar(self) -> str:
-        return "KEY=FROM:TO"
+    shown = "KEY=FROM:TO"
 
     def parse(self, value: object) -> tuple[str, ...]:
         return tuple(map(Text().parse, value if isinstance(value, list | tuple) else [value]))

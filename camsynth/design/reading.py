@@ -1,14 +1,14 @@
 """How a file of measurements is to be read."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from camsynth.design.base import CONTOURS
 from camsynth.design.kinds import COORDINATE, SIZE, Choice, Label, Number, Numbers
-from camsynth.design.parameters import Parameters, parameter
+from camsynth.design.parameters import Parameters, declares, parameter
 
 GROUP = "Reading files"
 _UNIT = Choice(("mm", "m", "in", "cm", "um"), {"inch": "in", "inches": "in", "µm": "um"})
-_PART = Choice(("cam", "counter-cam", "inner", "outer"))
+_PART = Choice(CONTOURS[:4])  # those of a plate
 _COUNT = Number(least=1, whole=True)
 
 
@@ -21,7 +21,7 @@ class Reading(NamedTuple):
     sheet: int | str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class ReadsTables(Parameters):
     file_unit: str | None = parameter(
         None, _UNIT, "mm, m, in, cm or um; else the file's own unit, or mm.", GROUP
@@ -41,7 +41,7 @@ class ReadsTables(Parameters):
         return Reading(self.file_unit, self.columns, self.noise, sheet=self.sheet)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class ReadsShapes(ReadsTables):
     part: str | None = parameter(
         None, _PART, "Which contour is given: cam, counter-cam, inner or outer.", GROUP

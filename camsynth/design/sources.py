@@ -1,18 +1,17 @@
 """Where a cam's motion comes from: a text, a table, or a cam that already exists."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from camsynth.design.base import SOURCES
 from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import SIZE, File, Number, Numbers, Segments
-from camsynth.design.parameters import parameter
+from camsynth.design.parameters import declares, parameter
 from camsynth.design.reading import ReadsShapes, ReadsTables
 from camsynth.errors import CamsynthError
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class GivenMotion(CamDesign, ReadsTables):
     """A design whose output's motion may be given as a text or as a table."""
 
@@ -53,7 +52,7 @@ class GivenMotion(CamDesign, ReadsTables):
             )
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class GivenCam(GivenMotion, ReadsShapes):
     """A design that may also start from its cam, and find the motion."""
 

@@ -101,6 +101,14 @@ def stretches(measure: Callable[[Array], Array], grid: Grid) -> Array:
     return lengths
 
 
+def least_whole(is_enough: Callable[[int], bool], too_few: int, enough: int) -> int:
+    """The whole number between two at which a test starts to hold."""
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if is_enough(middle) else (middle, enough)
+    return enough
+
+
 def _table(measured: Mapping[Key, Array]) -> Array:
     table: Array = np.fmax(np.array(list(measured.values())), _UNDEFINED)
     return np.minimum(table, -_UNDEFINED, out=table)

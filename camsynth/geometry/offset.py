@@ -1,6 +1,7 @@
 """Parallel curves, and the mending of the gaps and overlaps that corners leave in them."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -22,14 +23,14 @@ class MendError(Exception):
 
 def offset(curve: Curve, left: float) -> Curve:
     """The curve moved along its normal. It rounds outside corners and is trimmed inside them."""
+    return mended(replace(curve, at=partial(_moved, curve, left), trims=()))
 
-    def at(parameter: Array) -> Trace:
-        point, tangent, curvature, source = curve.at(parameter)
-        with np.errstate(divide="ignore"):
-            bent = curvature / (1 - left * curvature)
-        return Trace(point + 1j * left * tangent, tangent, bent, source)
 
-    return mended(replace(curve, at=at, trims=()))
+def _moved(curve: Curve, left: float, parameter: Array) -> Trace:
+    point, tangent, curvature, source = curve.at(parameter)
+    with np.errstate(divide="ignore"):
+        bent = curvature / (1 - left * curvature)
+    return Trace(point + 1j * left * tangent, tangent, bent, source)
 
 
 def mended(curve: Curve) -> Curve:
@@ -72,20 +73,22 @@ def _spliced(
                 pieces.append((end - JOINT_NUDGE, curve.step, gaps.index(end)))
     if not pieces:  # the trims have eaten the whole curve
         raise MendError(sum(cuts[0]) / 2)
-    starts, widths, fill_of = (np.array(column) for column in zip(*pieces, strict=True))
-    knots = np.concatenate([[0.0], np.cumsum(widths)])
+    columns = [np.array(column) for column in zip(*pieces, strict=True)]
+    knots = np.concatenate([[0.0], np.cumsum(columns[1])])
+    return replace(curve, at=partial(_spliced_at, curve, fills, knots, columns), knots=knots)
 
-    def at(parameter: Array) -> Trace:
-        piece = np.searchsorted(knots[1:-1], parameter, side="right")
-        into, filled = parameter - knots[piece], fill_of[piece] >= 0
-        inside = np.clip(into, JOINT_NUDGE, widths[piece] - JOINT_NUDGE)
-        trace = curve.at(starts[piece] + np.where(filled, 0.0, inside))
-        arc = fill_of[piece[filled]]
-        trace.point[filled], trace.tangent[filled] = fills.at(arc, into[filled] / curve.step)
-        trace.curvature[filled] = fills.curvature[arc]
-        return trace
 
-    return replace(curve, at=at, knots=knots)
+def _spliced_at(
+    curve: Curve, fills: Chain, knots: Array, pieces: list[Array], parameter: Array
+) -> Trace:
+    piece = np.searchsorted(knots[1:-1], parameter, side="right")
+    start, width, fill = (column[piece] for column in pieces)
+    into, filled = parameter - knots[piece], fill >= 0
+    inside = np.clip(into, JOINT_NUDGE, width - JOINT_NUDGE)
+    trace = curve.at(start + np.where(filled, 0.0, inside))
+    trace.point[filled], trace.tangent[filled] = fills.at(fill[filled], into[filled] / curve.step)
+    trace.curvature[filled] = fills.curvature[fill[filled]]
+    return trace
 
 
 def _crossing(curve: Curve, joint: float) -> tuple[float, float] | None:

@@ -10,7 +10,8 @@ import numpy as np
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.jet import Array, Jet, across, along, dot
 from camsynth.geometry.tolerances import CONTACT_GAP
-from camsynth.kinematics.guides import Body, Guide
+from camsynth.kinematics.body import Body, Extents
+from camsynth.kinematics.guides import Guide
 
 _MOST_RIDE_STEPS = 40
 
@@ -24,6 +25,12 @@ class Contact(NamedTuple):
     travel: Array  # the follower's velocity at the contact, per unit of lift
     bend: Array  # grows with convexity, and stays smooth where the surface has a cusp
     pace: Array  # how fast the contact advances along the surface; negative in an undercut
+
+
+def pressure_degrees(angle: Array | float) -> Array:
+    """A pressure angle as it is reported. Past a right angle it is no worse: it has jammed."""
+    degrees: Array = np.minimum(np.degrees(angle), 90.0)
+    return degrees
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +62,18 @@ class Cam(ABC):
         """The least convex and concave radii. The first is negative if the cam is undercut."""
 
     @abstractmethod
+    def bend(self, radius: float) -> float:
+        """The inverse of `radius`."""
+
+    @abstractmethod
+    def base_radius(self, lift: Array) -> float:
+        """Of the circle about the origin that the follower would touch at a lift."""
+
+    @abstractmethod
+    def undercut(self, radius: float, where: str) -> str:
+        """In words, why the follower cannot follow a pitch curve of this radius."""
+
+    @abstractmethod
     def _gap(self, chain: Chain, theta: Array, lift: Jet, near: Array) -> tuple[Array, ...]:
         """The follower's clearance from a chain, its growth with lift, and the nearest arc."""
 
@@ -64,6 +83,22 @@ class Cam(ABC):
         zero = np.zeros(1)
         contact = self.contact(zero, Jet(zero, zero, zero))
         return 1 if along(contact.travel, contact.normal)[0] >= 0 else -1
+
+    @property
+    def is_sharp(self) -> bool:
+        """Whether the follower is a knife, which fits any bend and bears on a line."""
+        return False
+
+    def face(self, lift: Array) -> Array | None:
+        """The direction in the machine of a flat face."""
+        return None
+
+    def measures(self, contact: Contact) -> dict[str, Array]:
+        """What the checks and figures need the extents of."""
+        return {"bend": contact.bend, **self.body.measures(contact)}
+
+    def figures(self, extents: Extents) -> dict[str, float]:
+        return self.body.figures(extents)
 
     def pressure_angle(self, contact: Contact) -> Array:
         """In radians. It passes a right angle where the contact can only jam the follower."""
@@ -118,6 +153,22 @@ class RollerCam(Cam):
         with np.errstate(divide="ignore"):
             return 1 / bend - self.roller_radius
 
+    def bend(self, radius: float) -> float:
+        return 1 / (self.roller_radius + radius)
+
+    def base_radius(self, lift: Array) -> float:
+        return float(abs(self.guide.carry(self.tip, Jet(lift)).value[0])) - self.roller_radius
+
+    def undercut(self, radius: float, where: str) -> str:
+        return (
+            f"The roller, of radius {self.roller_radius:g} mm, cannot follow the pitch curve's "
+            f"bend of {radius:.3f} mm {where}."
+        )
+
+    @property
+    def is_sharp(self) -> bool:
+        return not self.roller_radius
+
     def tightest(self, most_bend: float, least_bend: float) -> tuple[float | None, float | None]:
         straight = 1e-12
         convex = 1 / most_bend - self.roller_radius if most_bend > straight else None
@@ -159,6 +210,28 @@ class FlatCam(Cam):
 
     def radius(self, bend: Array) -> Array:
         return -bend
+
+    def bend(self, radius: float) -> float:
+        return -radius
+
+    def base_radius(self, lift: Array) -> float:
+        tip = self.guide.carry(self.tip, Jet(lift)).value
+        return float(along(tip, self.guide.turn(self.normal, Jet(lift)).value)[0])
+
+    def undercut(self, radius: float, where: str) -> str:
+        return f"A flat face cannot follow the law {where}: it needs a radius of {radius:.3f} mm."
+
+    def face(self, lift: Array) -> Array:
+        return 1j * self.guide.turn(self.normal, Jet(lift)).value
+
+    def measures(self, contact: Contact) -> dict[str, Array]:
+        aside = across(contact.point - contact.pitch, contact.normal)
+        return super().measures(contact) | {"aside": aside}
+
+    def figures(self, extents: Extents) -> dict[str, float]:
+        least, most = (peak.value for peak in extents["aside"])
+        reach = max(abs(least), abs(most))
+        return super().figures(extents) | {"face_width_mm": most - least, "face_reach_mm": reach}
 
     def tightest(self, most_bend: float, least_bend: float) -> tuple[float | None, float | None]:
         return -most_bend, None

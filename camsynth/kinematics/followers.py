@@ -3,18 +3,19 @@
 import cmath
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from camsynth.errors import InfeasibleError
-from camsynth.geometry.jet import Array, Jet, along
+from camsynth.kinematics.body import Body
 from camsynth.kinematics.cams import Cam, FlatCam, RollerCam
-from camsynth.kinematics.guides import Drum, Plate, Slide, Swing
+from camsynth.kinematics.guides import Slide, Swing
 
 
 @dataclass(frozen=True)
 class Follower:
     """A disc cam's follower. It translates along +y, or swings about (pivot_distance, 0)."""
 
-    turn: int
+    body: Body
     swings: bool
     flat: bool
     roller_radius: float
@@ -37,26 +38,10 @@ class Follower:
         else:
             guide, normal = Slide(1j), 1j * hand
             tip = complex(self.offset, hand * self._height(base_radius) - base_lift)
-        body = Plate(self.turn)
+        shared: dict[str, Any] = {"name": name, "body": self.body, "side": self.body.turn}
         if self.flat:
-            return FlatCam(
-                name=name, body=body, guide=guide, tip=tip, side=self.turn, normal=normal
-            )
-        return RollerCam(
-            name=name,
-            body=body,
-            guide=guide,
-            tip=tip,
-            side=self.turn,
-            roller_radius=self.roller_radius,
-        )
-
-    def base_radius(self, cam: Cam, lift: Array) -> float:
-        """The radius of the circle that a cam's follower would touch at a lift."""
-        tip = cam.guide.carry(cam.tip, Jet(lift)).value
-        if isinstance(cam, FlatCam):
-            return float(along(tip, cam.guide.turn(cam.normal, Jet(lift)).value)[0])
-        return float(abs(tip[0])) - self.roller_radius
+            return FlatCam(**shared, guide=guide, tip=tip, normal=normal)
+        return RollerCam(**shared, guide=guide, tip=tip, roller_radius=self.roller_radius)
 
     def _height(self, base_radius: float) -> float:
         if self.flat:
@@ -89,13 +74,12 @@ class Follower:
         return math.acos((distance**2 + arm**2 - reach**2) / (2 * distance * arm))
 
 
-def drum_groove(wall: Cam, depth: float | None) -> list[Cam]:
+def deep_groove(wall: Cam, depth: float | None) -> list[Cam]:
     """Both walls on a cylinder, and their sections at the bottom, where they are steepest."""
-    assert isinstance(wall.body, Drum)
     walls = groove(wall, "lower", "upper")
     if depth is None:
         return walls
-    bottom = replace(wall, body=Drum(wall.body.radius - depth), is_cut=False)
+    bottom = replace(wall, body=wall.body.beneath(depth), is_cut=False)
     return walls + groove(bottom, "lower-bottom", "upper-bottom")
 
 

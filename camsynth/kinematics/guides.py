@@ -1,13 +1,12 @@
-"""How a follower moves in the machine, and how a cam moves under it."""
+"""How a follower moves in the machine."""
 
 import cmath
-import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from camsynth.geometry.jet import Array, Constant, Jet, cis, unit_vector
+from camsynth.geometry.jet import Array, Jet, cis
 from camsynth.units import ANGLE, LENGTH, Quantity
 
 
@@ -17,6 +16,7 @@ class Slide:
 
     direction: complex
 
+    pivot: ClassVar[None] = None
     sense: ClassVar[int] = 0
     quantity: ClassVar[Quantity] = LENGTH
     advised_pressure_angle: ClassVar[float] = 30.0
@@ -81,50 +81,4 @@ class Swing:
         return lift
 
 
-@dataclass(frozen=True)
-class Plate:
-    """A cam that turns about the origin, counter-clockwise if `turn` is +1."""
-
-    turn: int
-
-    repeat: ClassVar[complex] = 0j
-
-    def locate(self, point: Jet, theta: Array) -> tuple[Jet, Constant]:
-        """A moving point of the machine as the cam sees it, and the turn between the two frames."""
-        rate = -1j * self.turn
-        back = unit_vector(-self.turn * theta)
-        return point * Jet(back, rate * back, -back, -rate * back), back
-
-    def orient(self, direction: Jet, theta: Array) -> Jet:
-        return self.locate(direction, theta)[0]
-
-    def place(self, point: Array, theta: Array | float) -> Array:
-        """Where a point of the cam is in the machine."""
-        placed: Array = point * np.exp(1j * self.turn * theta)
-        return placed
-
-
-@dataclass(frozen=True)
-class Drum:
-    """A cylinder unrolled at a radius. The follower advances along x, and its axis lies along y."""
-
-    radius: float
-
-    turn: ClassVar[int] = 0  # unrolled, it only slides
-
-    @property
-    def repeat(self) -> complex:
-        return math.tau * self.radius
-
-    def locate(self, point: Jet, theta: Array) -> tuple[Jet, Constant]:
-        return point + Jet.variable(theta) * self.radius, 1.0
-
-    def orient(self, direction: Jet, theta: Array) -> Jet:
-        return direction
-
-    def place(self, point: Array, theta: Array | float) -> Array:
-        return point - self.radius * theta
-
-
 Guide = Slide | Swing
-Body = Plate | Drum

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from camsynth.findings import Check
 from camsynth.geometry.curve import Curve, Trace
 from camsynth.geometry.extremes import extent
 from camsynth.geometry.grid import STEP, Grid
@@ -18,6 +18,7 @@ from camsynth.kinematics.cams import Cam
 from camsynth.kinematics.stage import Stage
 from camsynth.motion.piecewise import Motion
 from camsynth.units import ANGLE, Quantity
+from camsynth.verdicts import Check
 
 
 class Pose(NamedTuple):
@@ -111,13 +112,13 @@ class Drive:
         return lowest.value, highest.value
 
 
-def _nothing(_: Pose) -> dict[str, Array]:
+def _nothing(_: Pose) -> Any:
     return {}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Mechanism:
-    """All that checks, proof and writers know of a machine."""
+    """All that checks, proof and writers know of a machine. No closures, so that it pickles."""
 
     drive: Drive
     speed: float  # of the input, rad/s
@@ -130,10 +131,10 @@ class Mechanism:
     bridged: Sequence[tuple[float, float]] = ()  # input angles at which no law is to be sought
     cycle: float = math.tau  # the input angle that tables cover, from zero
 
-    links: Callable[[Pose], Mapping[str, Link]] = lambda _: {}
+    links: Callable[[Pose], Mapping[str, Link]] = _nothing
     columns: Callable[[Pose], Mapping[str, Array]] = _nothing  # further columns of the motion table
     peaks: Callable[[Pose], Mapping[str, Array]] = _nothing  # their maxima become figures
-    sketch: Callable[[Pose], Sequence[Part]] = lambda _: ()  # in the machine's frame
+    sketch: Callable[[Pose], Sequence[Part]] = _nothing  # in the machine's frame
     figures: Mapping[str, float | str | None] = field(default_factory=dict)
     checks: Sequence[Check] = ()
     notes: Sequence[str] = ()
@@ -149,26 +150,25 @@ class Mechanism:
 
     def envelope(self, cam: Cam) -> Curve:
         """The path of the contact on a cam. It is the surface, unless the velocity jumps."""
-
-        def at(theta: Array) -> Trace:
-            contact = cam.contact(theta, self.drive.pose(theta, 2).lift)
-            forward = np.where(contact.pace < 0, -cam.side, cam.side)
-            with np.errstate(divide="ignore"):
-                curvature = -forward / cam.radius(contact.bend)
-            return Trace(contact.point, -1j * forward * contact.normal, curvature, theta)
-
-        return self._curve(cam, at)
+        return self._curve(cam, self._contact_at)
 
     def pitch_curve(self, cam: Cam) -> Curve:
-        def at(theta: Array) -> Trace:
-            tip = cam.guide.carry(cam.tip, self.drive.pose(theta, 2).lift)
-            path = cam.body.locate(tip, theta)[0]
-            speed = np.abs(path[1])
-            return Trace(path.value, path[1] / speed, (path[2] / path[1]).imag / speed, theta)
+        return self._curve(cam, self._pitch_at)
 
-        return self._curve(cam, at)
+    def _contact_at(self, cam: Cam, theta: Array) -> Trace:
+        contact = cam.contact(theta, self.drive.pose(theta, 2).lift)
+        forward = np.where(contact.pace < 0, -cam.side, cam.side)
+        with np.errstate(divide="ignore"):
+            curvature = -forward / cam.radius(contact.bend)
+        return Trace(contact.point, -1j * forward * contact.normal, curvature, theta)
 
-    def _curve(self, cam: Cam, at: Callable[[Array], Trace]) -> Curve:
+    def _pitch_at(self, cam: Cam, theta: Array) -> Trace:
+        tip = cam.guide.carry(cam.tip, self.drive.pose(theta, 2).lift)
+        path = cam.body.locate(tip, theta)[0]
+        speed = np.abs(path[1])
+        return Trace(path.value, path[1] / speed, (path[2] / path[1]).imag / speed, theta)
+
+    def _curve(self, cam: Cam, at: Callable[[Cam, Array], Trace]) -> Curve:
         motion = self.drive.motion
         repeat = None if motion.gain is None else cam.body.repeat
-        return Curve(at, motion.knots, repeat, self.drive.step)
+        return Curve(partial(at, cam), motion.knots, repeat, self.drive.step)

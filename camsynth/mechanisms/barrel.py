@@ -2,25 +2,26 @@
 
 import cmath
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from camsynth.analysis import DEFAULT_MOTION, output_motion
+from camsynth.bodies.drum import Drum
 from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import SIZE, Choice
-from camsynth.design.parameters import inherited, parameter
-from camsynth.design.plate import SWING_SYNONYMS
+from camsynth.design.parameters import declares, inherited, parameter
 from camsynth.design.sources import GivenMotion
 from camsynth.errors import CamsynthError
 from camsynth.kinematics.cams import RollerCam
-from camsynth.kinematics.followers import drum_groove
-from camsynth.kinematics.guides import Drum, Guide, Slide, Swing
+from camsynth.kinematics.followers import deep_groove
+from camsynth.kinematics.guides import Guide, Slide, Swing
 from camsynth.kinematics.mechanism import Drive, Mechanism
+from camsynth.mechanisms.plate_cam import SWING_SYNONYMS
+from camsynth.mechanisms.sources import DEFAULT_MOTION, output_motion
 from camsynth.units import ANGLE, LENGTH
 
 FOLLOWER = Choice(("roller", "swing-roller"), SWING_SYNONYMS)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Barrel(GivenMotion):
     """A groove around a cylinder.
 
@@ -69,7 +70,7 @@ class Barrel(GivenMotion):
             side=1,
             roller_radius=self.roller_radius,
         )
-        cams = drum_groove(wall, self.depth)
+        cams = deep_groove(wall, self.depth)
         return sourced.mechanism(drive=drive, speed=self.speed, cams=cams)
 
     def _guide(self, drive: Drive) -> Guide:

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from camsynth.bodies.drum import Drum
 from camsynth.design.base import Design
 from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import SIZE, Number, Segments
-from camsynth.design.parameters import inherited, parameter
+from camsynth.design.parameters import declares, inherited, parameter
 from camsynth.errors import CamsynthError
 from camsynth.geometry.extremes import Peak
 from camsynth.geometry.jet import Array
 from camsynth.kinematics.cams import RollerCam
-from camsynth.kinematics.followers import drum_groove
-from camsynth.kinematics.guides import Drum, Slide
+from camsynth.kinematics.followers import deep_groove
+from camsynth.kinematics.guides import Slide
 from camsynth.kinematics.mechanism import Drive, Mechanism, Pose
 from camsynth.motion.language import SHORTEST_SPAN_DEG, parse_motion
 from camsynth.motion.piecewise import Piece, Piecewise
@@ -25,7 +25,7 @@ from camsynth.units import LENGTH
 ADVISED_SLOPE = 60.0
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Channel(CamDesign):
     """The needle channel of a circular knitting machine.
 
@@ -100,7 +100,7 @@ class Channel(CamDesign):
         return Mechanism(
             drive=Drive(motion, LENGTH, step=span / 128),
             speed=self.speed,
-            cams=drum_groove(wall, self.thickness),
+            cams=deep_groove(wall, self.thickness),
             cams_stand_still=True,
             advised_pressure_angle=ADVISED_SLOPE,
             cycle=span,

@@ -1,20 +1,27 @@
 """Disc cams, for translating and swinging followers, with any linkage behind them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from camsynth.analysis import DEFAULT_MOTION, Sourced, follower_motion, given_curve, output_motion
 from camsynth.design.kinds import AUTO, SIZE
 from camsynth.design.linkage import Linkage, StageDesign, chained
-from camsynth.design.parameters import parameter
-from camsynth.design.plate import PlateDesign
+from camsynth.design.parameters import declares, parameter
 from camsynth.design.sources import GivenCam
 from camsynth.errors import CamsynthError, InfeasibleError
 from camsynth.kinematics.links import Lever, Rod
 from camsynth.kinematics.mechanism import Link, Mechanism, Part, Pose
 from camsynth.kinematics.sketches import stage_sketch
+from camsynth.mechanisms.plate_cam import PlateDesign
+from camsynth.mechanisms.sources import (
+    DEFAULT_MOTION,
+    Sourced,
+    follower_motion,
+    given_curve,
+    output_motion,
+)
 from camsynth.units import ANGLE, LENGTH, Quantity
 
 _CONTOURS = {"spring": ["cam"], "groove": ["inner", "outer"], "conjugate": ["cam", "counter-cam"]}
@@ -22,7 +29,7 @@ _CONTOURS = {"spring": ["cam"], "groove": ["inner", "outer"], "conjugate": ["cam
 _SWING_FLAT_MOTION = DEFAULT_MOTION.replace("20 over", "15 over")
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Disc(PlateDesign, GivenCam):
     """A disc cam for any follower: sprung, in a groove, or conjugate.
 
@@ -57,51 +64,49 @@ class Disc(PlateDesign, GivenCam):
         stages = chained(self.linkage, lift)
         quantity = stages[-1].quantity if stages else lift
         if self.cam_is_given:
-            sourced, sized = self._ridden(lift)
+            sourced, radii = self._ridden(lift)
         else:
-            sourced, sized = output_motion(self, quantity).from_lowest(), self
-        drive, base_radius = sourced.drive(quantity, stages), float(sized.base_radius)
+            sourced, radii = output_motion(self, quantity).from_lowest(), {}
+        drive, base_radius = (
+            sourced.drive(quantity, stages),
+            radii.get(1) or float(self.base_radius),
+        )
         inverted = bool(stages) and not self.cam_is_given  # otherwise the lowest lift is zero
         lowest, highest = drive.lift_range() if inverted or self.closure == "conjugate" else (0, 0)
         with sourced.kept():
-            cams = sized._cams(base_radius, lowest if inverted else 0.0, highest)
-
-        def links(pose: Pose) -> dict[str, Link]:
-            names = ["follower", *(f"stage{number}" for number in range(1, len(stages)))]
-            quantities = [lift, *(stage.quantity for stage in stages)]
-            return dict(zip(names, map(Link, pose.joints[:-1], quantities), strict=False))
-
+            cams = self._cams(base_radius, lowest if inverted else 0.0, highest, radii.get(-1))
         return sourced.mechanism(
             drive=drive,
             speed=self.speed,
             cams=cams,
             figures={"base_radius_mm": base_radius},
-            links=links,
-            sketch=lambda pose: _sketch(stages, pose),
+            links=partial(_links, [lift, *(stage.quantity for stage in stages)]),
+            sketch=partial(_sketch, stages),
         )
 
-    def _ridden(self, lift: Quantity) -> tuple[Sourced, "Disc"]:
-        """The lift on a given contour, and the design with the base radius that it has."""
+    def _ridden(self, lift: Quantity) -> tuple[Sourced, dict[int, float]]:
+        """The lift on a given contour, and its base radius by hand: −1 for a counter-cam."""
         names = _CONTOURS[self.closure]
-        curve, follower, part = (
-            given_curve(self, names),
-            self._follower(),
-            names[self._given_part(names)],
-        )
+        curve, follower = given_curve(self, names), self._follower()
+        part = names[self._given_part(names)]
+        hand = -1 if part == "counter-cam" else 1
         rollers = 1 if curve.is_pitch else 2 * (part == "outer")
         # Any size that the follower can reach will do to measure the lift from.
         size = float(np.quantile(np.abs(curve.points), 0.3)) - rollers * follower.roller_radius
         with curve.remarks.kept():
-            cam = follower.cam(part, size, hand=-1 if part == "counter-cam" else 1)
-        facing = replace(cam, side=-cam.side) if part == "outer" else cam
-        sourced = follower_motion(curve, facing)
-        key, at_base = "base-radius", sourced.lowest
-        if part == "counter-cam":
-            key, at_base = "counter-base-radius", sourced.drive(lift).lift_range()[1]
-        if (radius := follower.base_radius(cam, np.array([at_base]))) < SIZE.least:
-            with sourced.kept():
+            cam = follower.cam(part, size, hand=hand)
+            sourced = follower_motion(
+                curve, replace(cam, side=-cam.side) if part == "outer" else cam
+            )
+            at_base = sourced.lowest if hand > 0 else sourced.drive(lift).lift_range()[1]
+            if not (radius := cam.base_radius(np.array([at_base]))) >= SIZE.least:
                 raise InfeasibleError("The given curve leaves no cam within the follower's path.")
-        return sourced.from_lowest(), self.changed({key: radius})
+        return sourced.from_lowest(), {hand: radius}
+
+
+def _links(quantities: Sequence[Quantity], pose: Pose) -> dict[str, Link]:
+    names = ["follower", *(f"stage{number}" for number in range(1, len(quantities)))]
+    return dict(zip(names, map(Link, pose.joints[:-1], quantities), strict=False))
 
 
 def _sketch(stages: Sequence[Rod | Lever], pose: Pose) -> list[Part]:

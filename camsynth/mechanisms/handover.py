@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from camsynth.errors import InfeasibleError
-from camsynth.findings import shaft_degrees
 from camsynth.geometry.extremes import maximum
 from camsynth.geometry.grid import Grid
 from camsynth.kinematics.mechanism import Drive
 from camsynth.units import LENGTH
+from camsynth.verdicts import shaft_degrees
 
 _SCAN_STEP = 2.0  # degrees of shift
 

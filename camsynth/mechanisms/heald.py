@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from camsynth.design.kinds import DEGREES, SIZE, Number
-from camsynth.design.parameters import Parameters, parameter
+from camsynth.design.parameters import Parameters, declares, parameter
 from camsynth.errors import InfeasibleError
-from camsynth.geometry.extremes import stretches
+from camsynth.geometry.extremes import least_whole, stretches
 from camsynth.geometry.jet import Array, Jet, cos
-from camsynth.kinematics.mechanism import Drive, Link
+from camsynth.kinematics.mechanism import Drive, Link, Pose
 from camsynth.units import LENGTH
 
 _GROUP = "Heald frame"
@@ -19,7 +18,7 @@ _USUAL_BAND = 1.0
 _DWELL_STEP = 0.001  # degrees
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class HealdFrame(Parameters):
     heald_stroke: float | None = parameter(None, SIZE, "Lift of the frame.", _GROUP)
     heald_band: float | None = parameter(
@@ -38,10 +37,10 @@ class HealdFrame(Parameters):
             return {}
         return {"heald": Link((1 - cos(output)) * (self.heald_stroke / 2), LENGTH)}
 
-    def _heald_peaks(self, output: Jet, speed: float) -> dict[str, Array]:
+    def _heald_peaks(self, speed: float, pose: Pose) -> dict[str, Array]:
         return {
             f"peak_heald_{name}": np.abs(lift[order]) * speed**order * LENGTH.to_si
-            for lift, _ in self._heald_links(output).values()
+            for lift, _ in self._heald_links(pose.output).values()
             for order, name in ((1, "velocity_m_s"), (2, "acceleration_m_s2"))
         }
 
@@ -63,15 +62,14 @@ class HealdFrame(Parameters):
         wanted = self.heald_rest or 0.0
         if self._rest(drive_with(0.0)) >= wanted:
             return 0.0
-        low, high = 0, math.floor(longest / _DWELL_STEP)
-        if self._rest(drive_with(high * _DWELL_STEP)) < wanted:
+
+        def is_enough(steps: int) -> bool:
+            return self._rest(drive_with(steps * _DWELL_STEP)) >= wanted
+
+        if not is_enough(most := math.floor(longest / _DWELL_STEP)):
             raise InfeasibleError(
                 f"No dwell lets the frame rest for {wanted:g}° at both ends. Ask for less, or "
                 "widen --heald-band; and only an even number of --dwells pauses at both.",
                 check="search",
             )
-        while high - low > 1:
-            middle = (low + high) // 2
-            enough = self._rest(drive_with(middle * _DWELL_STEP)) >= wanted
-            low, high = (low, middle) if enough else (middle, high)
-        return round(high * _DWELL_STEP, 3)
+        return round(least_whole(is_enough, 0, most) * _DWELL_STEP, 3)

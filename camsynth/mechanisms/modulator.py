@@ -8,20 +8,22 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from camsynth.analysis import Sourced, follower_motion, given_curve, output_motion
+from camsynth.bodies.plate import Plate
 from camsynth.design.cam import CamDesign
 from camsynth.design.kinds import DEGREES, SIZE, Number
-from camsynth.design.parameters import inherited, parameter
+from camsynth.design.parameters import declares, inherited, parameter
 from camsynth.design.sources import GivenCam
 from camsynth.errors import CamsynthError, InfeasibleError
 from camsynth.geometry.jet import Array, Jet, arg, cis, sqrt
 from camsynth.kinematics.cams import RollerCam
-from camsynth.kinematics.guides import Plate, Swing
+from camsynth.kinematics.guides import Swing
 from camsynth.kinematics.mechanism import Drive, Link, Mechanism, Part, Pose
 from camsynth.mechanisms.heald import HealdFrame
+from camsynth.mechanisms.sources import Sourced, follower_motion, given_curve, output_motion
 from camsynth.motion.language import SHORTEST_SPAN_DEG
 from camsynth.motion.piecewise import Motion
 from camsynth.motion.segments import Segment, compose
@@ -67,7 +69,7 @@ class Slot:
         return spare
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Modulator(GivenCam, HealdFrame):
     """The cam and counter-cam of a rotary dobby's modulator.
 
@@ -129,24 +131,23 @@ class Modulator(GivenCam, HealdFrame):
         else:
             sourced = Sourced(self._pausing(self.dwell))
         drive = sourced.drive(ANGLE, [slot])
-
-        def links(pose: Pose) -> dict[str, Link]:
-            return {
-                "fork": Link(pose.theta + pose.lift, ANGLE),
-                "slider": Link(abs(slot.slider(pose.theta, pose.output)), LENGTH),
-                **self._heald_links(pose.output),
-            }
-
         return sourced.mechanism(
             drive=drive,
             speed=self.speed,
             cams=cams,
             cams_stand_still=True,
-            links=links,
-            peaks=lambda pose: self._heald_peaks(pose.output, self.speed),
+            links=partial(self._links, slot),
+            peaks=partial(self._heald_peaks, self.speed),
             figures=self._heald_figures(drive),
             sketch=self._sketch,
         )
+
+    def _links(self, slot: Slot, pose: Pose) -> dict[str, Link]:
+        return {
+            "fork": Link(pose.theta + pose.lift, ANGLE),
+            "slider": Link(abs(slot.slider(pose.theta, pose.output)), LENGTH),
+            **self._heald_links(pose.output),
+        }
 
     def _cam(self, name: str, alpha: float) -> RollerCam:
         """Seen from the crank, each cam turns clockwise under a swinging roller."""

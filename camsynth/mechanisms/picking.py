@@ -4,7 +4,7 @@ One pick takes half a turn of the main shaft: acceleration, flight, braking and 
 """
 
 import math
-from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from camsynth.design.base import Design
 from camsynth.design.kinds import DEGREES, SIZE, Number
 from camsynth.design.loads import INERTIA, MASS
-from camsynth.design.parameters import parameter
+from camsynth.design.parameters import declares, parameter
 from camsynth.errors import InfeasibleError
 from camsynth.geometry.jet import Array
 from camsynth.kinematics.mechanism import Drive, Mechanism, Part, Pose
@@ -24,7 +24,7 @@ PICK = 180.0
 _PHASE = DEGREES.within(0.01, 360)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Picking(Design):
     """A servo drive that throws a shuttle.
 
@@ -75,17 +75,6 @@ class Picking(Design):
             "flight_time_s": flying,
         }
         figures |= self._drive_figures(launch, launching)
-
-        def columns(pose: Pose) -> dict[str, Array]:
-            driving = pose.theta.value < phases[0] - 1e-12
-            share = driving * pose.theta.value / phases[0]  # of the launch speed
-            return {
-                "picker_force_n": driving * figures["picker_force_n"],
-                "motor_speed_rpm": share * figures["motor_speed_rpm"],
-                "motor_torque_n_m": driving * figures["peak_torque_n_m"],
-                "motor_power_w": share * figures["peak_power_w"],
-            }
-
         flight = self._flight(phases, [0.0, launch, arrival, 0.0, 0.0])
         return Mechanism(
             drive=Drive(flight, LENGTH),
@@ -93,8 +82,8 @@ class Picking(Design):
             cycle=math.radians(PICK),
             is_idealised=True,
             figures=figures,
-            columns=columns,
-            sketch=lambda pose: self._sketch(pose, flight.pieces[1].at(0), flight.pieces[2].at(0)),
+            columns=partial(_columns, figures, phases[0]),
+            sketch=partial(self._sketch, flight.pieces[1].at(0), flight.pieces[2].at(0)),
         )
 
     def _drive_figures(self, launch: float, launching: float) -> dict[str, float]:
@@ -133,7 +122,7 @@ class Picking(Design):
         ]
         return Piecewise(pieces, gain=None)
 
-    def _sketch(self, pose: Pose, release: float, arrival: float) -> list[Part]:
+    def _sketch(self, release: float, arrival: float, pose: Pose) -> list[Part]:
         shuttle, belt = pose.output.value + 0j, -0.08j * arrival
         picker = np.minimum(pose.output.value, release) + belt
         return [
@@ -147,3 +136,14 @@ class Picking(Design):
             Part("pin", [complex(arrival)], "brake"),
             Part("slider", [shuttle, shuttle + 1], "shuttle"),
         ]
+
+
+def _columns(figures: dict[str, float], launch_angle: float, pose: Pose) -> dict[str, Array]:
+    driving = pose.theta.value < launch_angle - 1e-12
+    share = driving * pose.theta.value / launch_angle  # of the launch speed
+    return {
+        "picker_force_n": driving * figures["picker_force_n"],
+        "motor_speed_rpm": share * figures["motor_speed_rpm"],
+        "motor_torque_n_m": driving * figures["peak_torque_n_m"],
+        "motor_power_w": share * figures["peak_power_w"],
+    }

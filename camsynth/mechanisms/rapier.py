@@ -6,18 +6,15 @@ the sley through a ball-jointed rod, and the lever throws the rapier along the s
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from camsynth.analysis import Sourced, output_motion
 from camsynth.design.kinds import DEGREES, Choice, Number
 from camsynth.design.linkage import POINT
-from camsynth.design.parameters import inherited, parameter
-from camsynth.design.plate import PlateDesign
+from camsynth.design.parameters import declares, inherited, parameter
 from camsynth.errors import CamsynthError, InfeasibleError
-from camsynth.findings import shaft_degrees
 from camsynth.geometry.extremes import extent
 from camsynth.geometry.grid import Grid
 from camsynth.geometry.jet import Array, Jet
@@ -25,15 +22,18 @@ from camsynth.kinematics.links import Crank, Point, Rod, Slider, column, turned
 from camsynth.kinematics.mechanism import Drive, Link, Mechanism, Part, Pose
 from camsynth.kinematics.sketches import seen
 from camsynth.mechanisms import handover
+from camsynth.mechanisms.plate_cam import PlateDesign
+from camsynth.mechanisms.sources import Sourced, output_motion
 from camsynth.motion.piecewise import SLIVER, Piece, Piecewise
 from camsynth.units import ANGLE, LENGTH
+from camsynth.verdicts import shaft_degrees
 
 DEFAULT_MOTION = "rise 200 over 54; fall 200 over 54; dwell 252"
 _X, _Y, _BACK_Y = (1, 0, 0), (0, 1, 0), (0, -1, 0)
 _PARABOLA_KEYS = ("rocker-start", "rocker-end", "rocker-coefficient")
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Rapier(PlateDesign):
     """The cam of a loom's spatial rapier drive, from the motion wanted of the rapier.
 
@@ -104,11 +104,12 @@ class Rapier(PlateDesign):
             yield from ((key, "there is no --rocker-law") for key in _PARABOLA_KEYS)
 
     def solved(self) -> "Rapier":
-        design = self if self.source or self.rocker_law else replace(self, motion=DEFAULT_MOTION)
-        if design.handover_speed is None:
-            return design
-        shift = handover.shift_for(design._drive()[1], self.speed, design.handover_speed)
-        return replace(design, phase_shift=shift, handover_speed=None)
+        if not (self.source or self.rocker_law):
+            return replace(self, motion=DEFAULT_MOTION).solved()
+        if self.handover_speed is None:
+            return self
+        shift = handover.shift_for(self._drive()[1], self.speed, self.handover_speed)
+        return replace(self, phase_shift=shift, handover_speed=None)
 
     def assemble(self) -> Mechanism:
         figures = self._sley_figures()

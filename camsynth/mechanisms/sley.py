@@ -7,12 +7,13 @@ position, runs from −X toward +Y.
 import cmath
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from camsynth.design.base import Design
 from camsynth.design.kinds import COORDINATE, SIZE, Number
-from camsynth.design.parameters import parameter
+from camsynth.design.parameters import declares, parameter
 from camsynth.errors import InfeasibleError
 from camsynth.geometry.extremes import extent, stretches
 from camsynth.geometry.jet import Array, Jet, arg, cis
@@ -45,7 +46,7 @@ class _FromMinusX:
         return self.rod.leeway(theta, driving, driven - self.first, inverted)
 
 
-@dataclass(frozen=True, kw_only=True)
+@declares
 class Sley(Design):
     """The four-bar that swings a loom's sley.
 
@@ -86,20 +87,19 @@ class Sley(Design):
         stage = _FromMinusX(rod, cmath.phase(-(tip - self._pivot).conjugate()))
         turning = Piecewise([Piece(math.tau, (0.0, 1.0))], gain=math.tau)
         drive = Drive(turning, ANGLE, [stage], given_at="follower")
-
-        def links(pose: Pose) -> dict[str, Link]:
-            pin, reed = self._joints(pose)
-            first = tip - self.crank  # measuring from here keeps the angle off its branch cut
-            return {"coupler": Link(arg((reed - pin) / first) + cmath.phase(first), ANGLE)}
-
         return Mechanism(
             drive=drive,
             speed=self.speed,
             speed_gain=self.crank_acceleration,
-            links=links,
+            links=partial(self._links, tip - self.crank),
             sketch=self._sketch,
             figures=self._swing(drive),
         )
+
+    def _links(self, first: complex, pose: Pose) -> dict[str, Link]:
+        """Measuring from the coupler's `first` place keeps its angle off the branch cut."""
+        pin, reed = self._joints(pose)
+        return {"coupler": Link(arg((reed - pin) / first) + cmath.phase(first), ANGLE)}
 
     def _joints(self, pose: Pose) -> tuple[Jet, Jet]:
         return self.crank * cis(pose.theta), self._pivot - self.rocker * cis(-pose.output)

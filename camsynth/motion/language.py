@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import islice
 
 from camsynth.errors import CamsynthError, suggestion
+from camsynth.motion.clauses import clauses
 from camsynth.motion.laws import LAWS, law_name
 from camsynth.motion.piecewise import Piecewise
 from camsynth.motion.segments import Segment, compose, per_radian
@@ -77,10 +78,9 @@ def _units(quantity: Quantity) -> Mapping[str, float]:
 
 
 def _split(text: str) -> Iterator["_Words"]:
-    for line in text.splitlines():
-        for clause in re.finditer(r"[^;]+", line.partition("#")[0]):
-            if words := list(re.compile(r"[^\s=]+").finditer(line, *clause.span())):
-                yield _Words(line, words)
+    for clause in clauses(text):
+        if words := list(re.compile(r"[^\s=]+").finditer(clause.string, *clause.span())):
+            yield _Words(clause.string, words)
 
 
 class _Words:

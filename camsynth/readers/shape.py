@@ -10,8 +10,8 @@ import shapely
 from camsynth.errors import CamsynthError
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.jet import Array, pairs
-from camsynth.readers.cells import Origin
-from camsynth.readers.holes import SAME_CENTRE, Circle, distinct, ringed_centres
+from camsynth.readers.drawings.holes import SAME_CENTRE, Circle, distinct, ringed_centres
+from camsynth.readers.tables.cells import Origin
 
 # In mm across. Beyond the first two, the unit is likelier to be wrong than the cam so odd.
 _SMALLEST_LIKELY, _LARGEST_LIKELY = 8.0, 1500.0

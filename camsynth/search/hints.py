@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from camsynth.checks.examined import Examined
 from camsynth.design.base import Design
 from camsynth.design.kinds import Number
 from camsynth.design.parameters import Parameter
-from camsynth.findings import SEVERITY, Check, worst_of_each
-from camsynth.result import Result
 from camsynth.search.trials import excess, trial
+from camsynth.verdicts import SEVERITY, Check, worst_of_each
 
 _FIRST_STEP = 1.15
 _LONGER_STEPS = (2, 4, 8, 14)  # powers of the first
@@ -22,13 +22,13 @@ class _Change(NamedTuple):
     key: str
     value: object
     factor: float
-    result: Result
+    result: Examined
 
 
-def advised(result: Result) -> Result:
+def advised(result: Examined) -> Examined:
     """The result with a hint for each fault that one changed value eases, breaking nothing."""
     faults = [check for check in worst_of_each(result.checks) if _needs_advice(check)]
-    mechanism = result._mechanism
+    mechanism = result.mechanism
     # A given cam's dimensions are facts: another would give another motion.
     is_given = mechanism and mechanism.is_measured and mechanism.drive.given_at == "follower"
     if not faults or is_given:
@@ -52,7 +52,7 @@ def _levers(design: Design) -> list[str]:
     return [key for key in design.levers if key not in idle and design[key]]
 
 
-def _first_steps(result: Result, faults: list[Check]) -> Iterator[_Change]:
+def _first_steps(result: Examined, faults: list[Check]) -> Iterator[_Change]:
     design = result.design
     if (
         result.figures.get("peak_jerk") is None
@@ -73,7 +73,7 @@ def _scaled(design: Design, key: str, factor: float) -> _Change:
     return _Change(key, value, factor, trial(design, {key: value}))
 
 
-def _hint(result: Result, fault: Check, changes: list[_Change]) -> str | None:
+def _hint(result: Examined, fault: Check, changes: list[_Change]) -> str | None:
     design = result.design
 
     def left(change: _Change) -> tuple[int, float]:
@@ -120,7 +120,7 @@ def _badness(check: Check) -> tuple[int, float]:
     return SEVERITY[check.status], round(excess(check), 4) if check.status != "pass" else 0.0
 
 
-def _same_check(result: Result, fault: Check) -> Check | None:
+def _same_check(result: Examined, fault: Check) -> Check | None:
     return next((check for check in worst_of_each(result.checks) if check.name == fault.name), None)
 
 
@@ -129,8 +129,7 @@ def _is_dimension(declared: Parameter) -> bool:
 
 
 def _words(design: Design, fault: Check, change: _Change) -> str:
-    now = _same_check(change.result, fault)
-    assert now is not None
+    now = _same_check(change.result, fault) or fault
     flag = f"--{change.key} {design.known(change.key).kind.show(change.value)}"
     unit = "°" if now.unit == "deg" else f" {now.unit}"
     comparable = now.value is not None and now.unit == fault.unit and fault.name != "assembly"

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import Bounds, differential_evolution, minimize
 
+from camsynth.checks.examined import Examined
+from camsynth.checks.examining import examine
 from camsynth.design.base import Design
-from camsynth.design.cam import CamDesign
 from camsynth.design.ranges import bounds
 from camsynth.errors import CamsynthError
-from camsynth.findings import Check
 from camsynth.geometry.jet import Array
-from camsynth.result import Result
-from camsynth.search.trials import given_up, shortfall, trial, worst_of
+from camsynth.search.trials import Found, given_up, shortfall, trial, worst_of
+from camsynth.verdicts import Check
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -28,8 +27,11 @@ _FAILED = 1e3  # above any score of a design that passes
 
 
 def optimised(
-    design: Design, judge: Callable[[Design], Result], progress: Callable[[float], None]
-) -> Result:
+    design: Design, sized: Callable[[Design], Found], progress: Callable[[float], None]
+) -> Found:
+    def judge(design: Design) -> Examined:
+        return examine(sized(design).design)
+
     ranges, goal = bounds(design, design.vary), design.minimize or "pressure-angle"
     plain = design.changed({"vary": None, "minimize": None})
     for key, why in plain.idle():
@@ -68,14 +70,13 @@ def optimised(
     options = {"maxfev": _POLISHES_PER_KEY * len(ranges), "xatol": 1e-7, "fatol": 1e-9}
     minimize(score, found.x, method="Nelder-Mead", bounds=unit_box, options=options)  # type: ignore[call-overload]
 
-    after = judge(
-        plain.changed(dict(zip(ranges, _roundest(scores, score_of, ranges), strict=True)))
-    )
-    report = [_line("Before", before, ranges, goal), _line("After", after, ranges, goal)]
-    after = replace(after, search_report=[*report, *after.search_report])
-    return (
-        given_up(after, "design within the bounds", faults) if (faults := _faults(after)) else after
-    )
+    best = dict(zip(ranges, _roundest(scores, score_of, ranges), strict=True))
+    winner, sizing = sized(plain.changed(best))
+    after = examine(winner)
+    report = [_line("Before", before, ranges, goal), _line("After", after, ranges, goal), *sizing]
+    if faults := _faults(after):
+        return given_up(after, report, "design within the bounds", faults)
+    return Found(after.design, report)
 
 
 def _rounded(values: Iterable[float], ranges: Ranges, digits: int) -> tuple[float, ...]:
@@ -103,12 +104,12 @@ def _roundest(
     return best
 
 
-def _faults(result: Result) -> list[Check]:
+def _faults(result: Examined) -> list[Check]:
     barred = ("fail", "warn") if result.design.strict else ("fail",)
     return [check for check in result.checks if check.status in barred]
 
 
-def _measure(result: Result, goal: str) -> float:
+def _measure(result: Examined, goal: str) -> float:
     if goal == "pressure-angle":
         angles = [check.value for check in result.checks if check.name == goal]
         return max((angle for angle in angles if angle is not None), default=math.inf)
@@ -119,7 +120,7 @@ def _measure(result: Result, goal: str) -> float:
     return value if isinstance(value, float) else math.inf
 
 
-def _size(result: Result) -> float:
+def _size(result: Examined) -> float:
     """The greatest radius of a plate, or a cylinder's."""
     design = result.design
     return (
@@ -129,11 +130,11 @@ def _size(result: Result) -> float:
     )
 
 
-def _refuse_unmeasurable(design: Design, result: Result, goal: str) -> None:
-    has_cam = isinstance(design, CamDesign) and (not result._mechanism or result._mechanism.cams)
+def _refuse_unmeasurable(design: Design, result: Examined, goal: str) -> None:
+    has_cam = design.cam_keys and (not result.mechanism or result.mechanism.cams)
     if goal != "acceleration" and not has_cam:
         raise CamsynthError(f"minimize: without a cam there is no {goal}. Minimize acceleration.")
-    stressed = isinstance(design, CamDesign) and design.is_loaded and design.track_width
+    stressed = (keys := design.cam_keys) and keys.is_loaded and keys.track_width
     if goal == "contact-stress" and not stressed:
         raise CamsynthError(
             "minimize: contact-stress needs --thickness and a load, such as --mass or --inertia."
@@ -142,7 +143,7 @@ def _refuse_unmeasurable(design: Design, result: Result, goal: str) -> None:
         raise CamsynthError(f"minimize: this design's {goal} is unbounded at any size.")
 
 
-def _line(when: str, result: Result, keys: Ranges, goal: str) -> str:
+def _line(when: str, result: Examined, keys: Ranges, goal: str) -> str:
     values = ", ".join(
         f"{key} {result.design[key]:.10g}" for key in keys if result.design[key] is not None
     )

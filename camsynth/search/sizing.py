@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from camsynth.checks import examine
+from camsynth.checks.examined import Examined
+from camsynth.checks.examining import examine
 from camsynth.design.base import Design
 from camsynth.design.kinds import AUTO
 from camsynth.errors import CamsynthError
-from camsynth.findings import Check
-from camsynth.result import Result
-from camsynth.search.trials import given_up, shortfall, trial, worst_of
+from camsynth.geometry.extremes import least_whole
+from camsynth.search.trials import Found, given_up, shortfall, trial, worst_of
+from camsynth.verdicts import Check
 
 _STEP = 1e-4  # mm; sizes are whole multiples, so the saved number is the one that was checked
 _LADDER = np.geomspace(0.1, 5000, 46)
@@ -21,7 +21,7 @@ _MOST_ROUNDS = 12
 _NOT_OF_SIZE = ("continuity", "transmission-angle", "lift-off", "input", "overshoot")
 
 
-def sized(design: Design) -> Result:
+def sized(design: Design) -> Found:
     sizes, balances = design["base-radius"] == AUTO, design["offset"] == AUTO
     radius, offset = design["base-radius"], 0.0 if balances else design["offset"]
     # Each choice moves the other, less and less.
@@ -43,16 +43,16 @@ def sized(design: Design) -> Result:
     balances = balances and not design["follower"].startswith("swing")
     report = [f"An offset of {offset:g} mm balances rise and fall."] * balances
     if sizes and (faults := _faults(result)):
-        return given_up(result, "base radius", faults)
+        return given_up(result, [], "base radius", faults)
     if sizes:
         decides = _faults(trial(result.design, {"base-radius": radius - 10 * _STEP}))
         name = decides[0].name if decides else "the checks"
         report.append(f"The least base radius is {radius:.4f} mm; {name} decides it.")
         report += ["Its nose is sharp. Give --min-radius to round it."] * (name == "undercut")
-    return replace(result, search_report=report)
+    return Found(result.design, report)
 
 
-def _faults(result: Result) -> list[Check]:
+def _faults(result: Examined) -> list[Check]:
     """What fails or warns, and could pass at another size. A sharp corner stays sharp."""
     cornered = result.figures.get("peak_acceleration") is None
     return [
@@ -90,11 +90,8 @@ def _least_radius(design: Design) -> float:
 
 
 def _bisected(short: Callable[[float], float], failing: float, passing: float) -> float:
-    low, high = round(failing / _STEP), round(passing / _STEP)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if short(middle * _STEP) else (low, middle)
-    return _rounded(high * _STEP)
+    ends = round(failing / _STEP), round(passing / _STEP)
+    return _rounded(least_whole(lambda steps: not short(steps * _STEP), *ends) * _STEP)
 
 
 def _balanced_offset(design: Design) -> float:

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import camsynth
-from camsynth.pictures.scene import View, scene
-from camsynth.pictures.sheet import draw_view, sheet
-from camsynth.pictures.style import STATUS_COLOURS, styled
-from camsynth.writers.sheets import rendered
+from camsynth.checks.examining import examine
+from camsynth.reports.scene import View, scene
+from camsynth.reports.sheet import draw_view, rendered, sheet
+from camsynth.reports.style import STATUS_COLOURS, styled
 
 HERE = Path(__file__).parent
 NOTE = "#7b2d8e"
@@ -17,7 +17,8 @@ NOTE = "#7b2d8e"
 
 def views(design, degrees, size, chosen=(0,)):
     """A figure with some of a design's views at an input angle, and their axes."""
-    found = scene(camsynth.build(design), np.radians(np.linspace(degrees, degrees + 359, 73)))
+    examined = examine(design)
+    found = scene(examined, examined.mechanism, np.radians(np.linspace(degrees, degrees + 359, 73)))
     figure = Figure(figsize=size, layout="constrained")
     axes = figure.subplots(1, len(chosen), squeeze=False)[0]
     for one, index in zip(axes, chosen, strict=True):
@@ -145,4 +146,4 @@ if __name__ == "__main__":
     for draw in (modulator, disc, swing, channel, barrel, rapier, sley, picking, linkage):
         with styled():
             (HERE / f"{draw.__name__}.svg").write_bytes(rendered(draw(), "svg"))
-    (HERE / "sheet.png").write_bytes(rendered(sheet(camsynth.build(camsynth.Modulator())), "png"))
+    (HERE / "sheet.png").write_bytes(rendered(sheet(examine(camsynth.Modulator())), "png"))

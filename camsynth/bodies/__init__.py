@@ -1,0 +1,1 @@
+"""The shapes that a cam can have, one a file."""

@@ -1,0 +1,70 @@
+"""Every check that needs no fitted contour."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from camsynth.checks import contours, interference, linkage, loads, motion
+from camsynth.checks.examined import Contour, Examined
+from camsynth.checks.survey import Survey
+from camsynth.design.base import Design
+from camsynth.design.cam import CamDesign
+from camsynth.dynamics.forces import Forces
+from camsynth.dynamics.vibration import residual_vibration
+from camsynth.errors import InfeasibleError
+from camsynth.verdicts import Check
+
+
+@np.errstate(all="ignore")  # A link out of reach gives NaN, which the checks report.
+def examine(design: Design) -> Examined:
+    notes = [f"--{key} has no effect: {why}." for key, why in design.idle() if design.is_set(key)]
+    figures = dict.fromkeys((*motion.PEAKS, "motion_error"))
+    try:
+        design = design.solved()
+        mechanism = design.assemble()
+    except InfeasibleError as error:
+        failed = Check(name=error.check, status="fail", message=str(error))
+        doubts = [Check(name="input", status="warn", message=text) for text in error.warnings]
+        return Examined(design, [failed, *doubts], figures, [*notes, *error.notes])
+
+    survey = Survey(mechanism)
+    checks = [linkage.assembly(survey), *mechanism.checks]
+    found = Examined(design, checks, figures, [*notes, *mechanism.notes], mechanism=mechanism)
+    if survey.out_of_reach is not None:
+        return found
+    found = found.adding(
+        [], {**motion.figures(survey), **linkage.figures(survey), **mechanism.figures}
+    )
+    keys = design.cam_keys
+    if keys and mechanism.cams:
+        found = _with_cams(found, keys, survey)
+    if keys and keys.natural_frequency:
+        found = found.adding(
+            [], residual_vibration(mechanism, keys.natural_frequency, keys.damping)
+        )
+    checks = linkage.transmission(survey) + motion.overshoot(survey)
+    return found.adding(
+        checks if mechanism.is_idealised else [*checks, motion.continuity(survey)], {}
+    )
+
+
+def _with_cams(found: Examined, design: CamDesign, survey: Survey) -> Examined:
+    mechanism = survey.mechanism
+    surfaces = {cam.name: contours.Surface(survey, cam) for cam in mechanism.cams}
+    judges = contours.pressure_angle, contours.undercut, contours.curvature
+    checks = [check for judge in judges for s in surfaces.values() if (check := judge(design, s))]
+    checks += interference.check_all(design.blank, surfaces)
+    notes = mechanism.cams[0].body.notes([s.surveyed for s in surfaces.values()], design.tolerance)
+    cut = {
+        name: Contour(design, mechanism, surface.cam, surface.curve, surface.figures())
+        for name, surface in surfaces.items()
+        if surface.cam.is_cut
+    }
+    widths = [width for c in cut.values() if (width := c.figures.get("face_width_mm")) is not None]
+    found = found.adding(checks, {"face_width_mm": max(widths)} if widths else {}, notes)
+    if not design.is_loaded:
+        return replace(found, contours=cut)
+    forces = Forces(design, mechanism, design.track_width)
+    return replace(
+        found.adding(*loads.assess(forces, survey, surfaces)), contours=cut, forces=forces
+    )

@@ -1,0 +1,21 @@
+"""The settings of an inspection."""
+
+from pathlib import Path
+
+from camsynth.design.base import Design
+from camsynth.design.kinds import DISTANCE, SIZE
+from camsynth.design.parameters import declares, inherited, parameter
+from camsynth.design.reading import ReadsShapes
+
+
+@declares
+class InspectionSettings(ReadsShapes):
+    probe_radius: float = parameter(
+        0.0, DISTANCE, "Radius of the probe, if the points are its centre's.", "Part"
+    )
+    tolerance: float = parameter(
+        0.02, SIZE.within(0.00001, 100), "Fail beyond this deviation, either way.", "Limits"
+    )
+    name: str | None = inherited(Design, "name", help="Stem of the file names; else the design's.")
+    out: Path | None = inherited(Design, "out")
+    format: tuple[str, ...] = inherited(Design, "format")

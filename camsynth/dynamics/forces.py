@@ -1,0 +1,128 @@
+"""The forces in a rigid, frictionless mechanism that runs at steady speed."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from camsynth.design.loads import Loads
+from camsynth.errors import CamsynthError
+from camsynth.geometry.extremes import extent
+from camsynth.geometry.jet import Array, along
+from camsynth.kinematics.cams import Cam, Contact
+from camsynth.kinematics.mechanism import Mechanism, Pose
+from camsynth.units import LENGTH, RADIANS_PER_SECOND_PER_RPM
+
+
+class Bearing(NamedTuple):
+    """What one contour bears at each input angle."""
+
+    force: Array  # N along the normal; negative where it would have to pull
+    stress: Array | None  # MPa
+    roller_speed: Array | None  # rpm, on its pin
+
+
+def hertz(line_load: Array, curvature: Array, modulus: float) -> tuple[Array, Array]:
+    """Peak pressure (MPa) and half-width (mm) of a line contact.
+
+    p = √(q·κ·E*/π) and b = 2q/(π·p), for a load q in N/mm and the bodies' summed curvature κ.
+
+    >>> [f"{x:.4g}" for x in hertz(np.array(35e3), np.array(1 / 50), 57692.3)]
+    ['3585', '6.215']
+    """
+    pressure = np.sqrt(line_load * curvature * modulus / math.pi)
+    return pressure, 2 * np.sqrt(line_load / (math.pi * curvature * modulus))
+
+
+class Forces:
+    """Efforts at the output, in N or N·m, and what they ask of each contour."""
+
+    def __init__(self, design: Loads, mechanism: Mechanism, width: float | None) -> None:
+        self.design, self.mechanism, self.width = design, mechanism, width
+        drive = mechanism.drive
+        self.translates = drive.quantity is LENGTH
+        needed, other = ("mass", "inertia") if self.translates else ("inertia", "mass")
+        if design[other] is not None:
+            verb = "translates" if self.translates else "turns"
+            raise CamsynthError(f"{other}: the output {verb}, so give its --{needed} instead.")
+        self._mass = design[needed] or 0.0
+        self.cams = [cam for cam in mechanism.cams if cam.is_cut]
+        self.is_sprung = len(self.cams) == 1
+
+        grid = drive.grid()
+        cycle = drive.pose(grid.samples, 0)
+        if design.spring_rate and drive.output_gain(cycle):
+            raise CamsynthError(
+                "spring-rate: the output turns on without end, so no spring can hold it."
+            )
+        # The spring holds the follower to the first cam, whichever way the linkage turns that.
+        self.sense = float(np.sign(drive.ratio(cycle)[0])) * self.cams[0].pushes
+        ends = extent(drive.position, grid)
+        self._slack = ends[0 if self.sense > 0 else 1].value
+
+    def efforts(self, pose: Pose) -> tuple[Array, Array]:
+        """What the output needs against its load and spring, and what it needs to accelerate."""
+        design, quantity = self.design, self.mechanism.drive.quantity
+        stretch = (pose.output.value - self._slack) * quantity.to_unit
+        spring = self.sense * (design.preload or 0.0) + (design.spring_rate or 0.0) * stretch
+        inertial = self._mass * pose.output[2] * quantity.to_si * self.mechanism.speed**2
+        return spring + (design.load or 0.0), inertial
+
+    def torque(self, pose: Pose) -> Array:
+        """At the input, in N·m: with no losses, the power in is the power out."""
+        torque: Array = (
+            sum(self.efforts(pose)) * pose.output[1] * self.mechanism.drive.quantity.to_si
+        )
+        return torque
+
+    def bearings(self, pose: Pose) -> dict[str, Bearing]:
+        drive = self.mechanism.drive
+        # Work per unit of lift, in N·mm, which a contour meets over its own normal's travel.
+        work = 1000 * sum(self.efforts(pose)) * drive.ratio(pose) * drive.quantity.to_si
+        found = {}
+        for cam in self.mechanism.cams:
+            contact = cam.contact(pose.theta.value, pose.lift)
+            force = work / along(contact.travel, contact.normal)
+            spin = _roller_spin(cam, contact, pose) if cam.roller_radius else None
+            rpm = None if spin is None else spin * self.mechanism.speed / RADIANS_PER_SECOND_PER_RPM
+            found[cam.name] = Bearing(force, self._stress(cam, contact, force), rpm)
+        return found
+
+    def columns(self, pose: Pose, bearings: Mapping[str, Bearing]) -> dict[str, Array]:
+        """The loads on whichever contour carries them. `loaded_contour` counts from 1."""
+        first, last = (bearings[cam.name] for cam in (self.cams[0], self.cams[-1]))
+        on_first = (first.force >= 0) | self.is_sprung
+        torque = self.torque(pose)
+        columns = {"drive_torque_n_m": torque, "drive_power_w": torque * self.mechanism.speed}
+        names = ("contact_force_n", "contact_stress_mpa", "roller_speed_rpm")
+        for name, one, other in zip(names, first, last, strict=True):
+            if one is not None and other is not None:
+                columns[name] = np.where(on_first, one, other)
+        if not self.is_sprung:
+            columns["loaded_contour"] = np.where(on_first, 1.0, 2.0)
+        return columns
+
+    def contour_columns(self, bearing: Bearing) -> Mapping[str, Array]:
+        force, stress, speed = bearing
+        borne = force if self.is_sprung else np.maximum(force, 0.0)
+        columns = {
+            "contact_force_n": borne,
+            "contact_stress_mpa": stress,
+            "roller_speed_rpm": speed,
+        }
+        return {name: values for name, values in columns.items() if values is not None}
+
+    def _stress(self, cam: Cam, contact: Contact, force: Array) -> Array | None:
+        if self.width is None or cam.is_sharp:
+            return None
+        curvature = 1 / cam.radius(contact.bend) + (cam.roller_radius and 1 / cam.roller_radius)
+        line_load = np.maximum(force, 0) / self.width
+        return hertz(line_load, np.abs(curvature), self.design.contact_modulus)[0]
+
+
+def _roller_spin(cam: Cam, contact: Contact, pose: Pose) -> Array:
+    """Turns of the roller on its pin per turn of the input, if it rolls without slip."""
+    rolling = -cam.side * contact.pace / (1 - cam.roller_radius * contact.bend) / cam.roller_radius
+    spin: Array = np.abs(rolling + cam.body.turn - cam.guide.sense * pose.lift[1])
+    return spin

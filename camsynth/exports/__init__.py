@@ -1,0 +1,1 @@
+"""The files of a run, one module a format, and saving them."""

@@ -1,0 +1,34 @@
+"""Pictures as SVG and PNG, and the report as HTML. Each loads only the library that it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING
+
+from camsynth.result import Build
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def files(build: Build) -> Iterator[tuple[str, bytes]]:
+    design = build.examined.design
+    # A failed design's pictures must not pass for those of the files that are still there.
+    stem = design.name + ("" if build.examined.ok else "-failed")
+    if wanted := [form for form in design.format if form in ("svg", "png")]:
+        from camsynth.reports.sheet import sheet
+
+        yield from figure_files(sheet(build.examined), stem, wanted)
+    if "html" in design.format:
+        from camsynth.reports.page import report
+
+        yield f"{stem}.html", report(build)
+
+
+def figure_files(figure: Figure, stem: str, forms: Collection[str]) -> Iterator[tuple[str, bytes]]:
+    from camsynth.reports.page import picture_page
+    from camsynth.reports.sheet import rendered
+
+    for form in forms:
+        content = rendered(figure, "svg" if form == "html" else form)
+        yield f"{stem}.{form}", picture_page(stem, content) if form == "html" else content

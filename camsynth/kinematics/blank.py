@@ -1,0 +1,36 @@
+"""The metal that a cam is cut from, and the hole for its shaft."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from camsynth.geometry.chain import Chain
+
+
+@dataclass(frozen=True)
+class Blank:
+    width: float  # of the track; zero if none is given
+    rim: float  # how much metal to leave beyond a groove
+    bore: float  # the diameter; zero for none
+    keyway: tuple[float, float] | None  # its width, and its depth beyond the bore
+
+    @property
+    def keyed_hole(self) -> Chain | None:
+        """The bore with its keyway on +x, counter-clockwise: one arc and three lines."""
+        if self.keyway is None:
+            return None
+        radius, half = self.bore / 2, self.keyway[0] / 2
+        shoulder = complex(math.sqrt(radius**2 - half**2), half)
+        roof = complex(radius + self.keyway[1], half)
+        start = np.array([shoulder, shoulder.conjugate(), roof.conjugate(), roof])
+        sweep = np.array([math.tau - 2 * math.asin(half / radius), 0, 0, 0])
+        return Chain(start, np.roll(start, -1), sweep, closed=True)
+
+    def bored(self, solid: Any, low: float, high: float) -> Any:
+        from camsynth.geometry import solids
+
+        if hole := self.keyed_hole:
+            return solids.cut(solid, solids.prism(solids.chain_wire(hole), low, high))
+        return solids.cut(solid, solids.cylinder(self.bore / 2, low, high)) if self.bore else solid

@@ -1,0 +1,1 @@
+"""From measured data to a motion: smoothing, riding a given cam, and fitting laws."""

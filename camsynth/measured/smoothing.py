@@ -1,0 +1,230 @@
+"""Periodic smoothing splines: quintic, with a penalty on the third derivative."""
+
+import math
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import BSpline
+from scipy.optimize import minimize_scalar
+
+from camsynth.geometry.extremes import extent
+from camsynth.geometry.grid import Grid
+from camsynth.geometry.jet import Array, Jet
+from camsynth.measured.bounded import factored, least_change
+
+SPANS = 1440
+_DEGREE = 5
+_PENALISED = 3
+_SHORTEST_DWELL = 20 / 360
+_LOG_STIFFNESS = (-8.0, 11.0)  # from interpolating to as stiff as double precision allows
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_WITHIN_BOUND = 1e-8  # leaves room for rounding where two bounds meet
+
+
+class Straight(NamedTuple):
+    """A stretch that a fit follows exactly, and joins with no step in its second derivative."""
+
+    start: float
+    end: float  # may lie past the period
+    value: float  # at its start
+    slope: float
+
+
+class Bounds(NamedTuple):
+    """At each x, the sum of each derivative times its factor is at least `least`."""
+
+    x: Array
+    factors: Mapping[int, Array]  # by the derivative's order
+    least: Array
+
+
+class Smoother:
+    """Fits to one set of samples of a periodic function, whose slope may jump at `corners`.
+
+    A fit minimises Σ (weight·residual)² + stiffness·∫ (third derivative)², with x counted in spans.
+    The spans are even, unless their `edges` are given.
+    """
+
+    def __init__(
+        self,
+        x: Array,
+        y: Array,
+        period: float,
+        corners: Sequence[float] = (),
+        weights: Array | None = None,
+        straights: Sequence[Straight] = (),
+        edges: Array | None = None,
+    ) -> None:
+        edges = np.arange(SPANS) * (period / SPANS) if edges is None else edges
+        self._period, self._scale, self._mean = period, len(edges) / period, y.mean()
+        weights = np.ones(len(y)) if weights is None else weights
+        self._samples, self._y = (x, y, weights), (y - self._mean) * weights
+        knots, lap = _knots(edges, period, corners, straights) * self._scale, len(edges)
+        size, pad = len(knots), 2 * _DEGREE + 1
+        laps, index = np.divmod(np.arange(-pad, size + pad), size)
+        self._knots = knots[index] + laps * lap
+        count = len(self._knots) - _DEGREE - 1
+        self._fold = sparse.csr_array((np.ones(count), (np.arange(count), np.arange(count) % size)))
+        self._held, self._free = self._holding(straights, size)
+        self._unpenalised = max(len(corners) * (_PENALISED - 1), 1) * (not straights)
+
+        self._basis = sparse.diags_array(weights) @ self._design(x, 0)
+        self._normal = self._basis.T @ self._basis
+        self._moments = self._basis.T @ self._y
+        edges = np.append(np.unique(knots), knots[0] + lap)
+        half = np.diff(edges)[:, None] / 2
+        places = (edges[:-1, None] + half * (_NODES + 1)).ravel()
+        quadrature = sparse.diags_array(np.sqrt(half * _WEIGHTS).ravel())
+        self._roughness = quadrature @ self._design(places / self._scale, _PENALISED)
+        self._penalty = self._roughness.T @ self._roughness
+
+    def cornerless(self) -> "Smoother":
+        """For the same samples, with a slope that is continuous all round."""
+        x, y, weights = self._samples
+        return Smoother(x, y, self._period, weights=weights)
+
+    def likeliest(self, noise: float | None) -> tuple[float, float]:
+        """The stiffness of greatest restricted likelihood, and the noise given or implied."""
+        if noise == 0:
+            return 10 ** _LOG_STIFFNESS[0], 0.0
+        freedom = max(len(self._y) - self._unpenalised, 1)
+        rank = len(self._free) - self._unpenalised
+
+        def spread_and_cost(power: float) -> tuple[float, float]:
+            stiffness = 10**power
+            coefficients, _, log_size = self._solve(stiffness)
+            misfit = np.sum(np.abs(self._basis @ coefficients - self._y) ** 2) + 1e-26
+            misfit += stiffness * np.sum(np.abs(self._roughness @ coefficients) ** 2)
+            fit = freedom * math.log(misfit) if noise is None else misfit / noise**2
+            return math.sqrt(misfit / freedom), fit + log_size - rank * math.log(stiffness)
+
+        def cost(power: float) -> float:
+            return spread_and_cost(power)[1]
+
+        best = min(np.linspace(*_LOG_STIFFNESS, 11).tolist(), key=cost)
+        near = max(best - 2, _LOG_STIFFNESS[0]), min(best + 2, _LOG_STIFFNESS[1])
+        power = float(
+            minimize_scalar(cost, bounds=near, method="bounded", options={"xatol": 0.01}).x
+        )
+        return 10**power, spread_and_cost(power)[0] if noise is None else noise
+
+    def for_noise(
+        self, given: float | None, seen: float, least: float = 0.0
+    ) -> tuple[float, float]:
+        """The stiffness, and the noise that it takes the data to have.
+
+        The likelihood mistakes a sharp feature for noise, so it may not go far beyond the scatter
+        that is `seen` between neighbours. Nor may it fall far below `least`, which rounding gives.
+        """
+        stiffness, noise = self.likeliest(given if seen or given else 0)
+        if given is None and not least / 2 <= noise <= 2 * seen:
+            return self.likeliest(seen if noise > seen else least)
+        return stiffness, noise
+
+    def fit(self, stiffness: float, bounds: Bounds | None = None) -> BSpline:
+        """The spline over one period."""
+        coefficients, system, _ = self._solve(stiffness)
+        coefficients += self._mean
+        if bounds is not None and len(bounds.x):
+            terms = (
+                sparse.diags_array(factor * self._scale**order) @ self._design(bounds.x, order)
+                for order, factor in bounds.factors.items()
+            )
+            rows = sparse.csr_array(reduce(operator.add, terms))
+            needs = bounds.least - rows @ coefficients - _WITHIN_BOUND
+            coefficients[self._free] += least_change(system, rows[:, self._free], needs)
+        return BSpline(self._knots / self._scale, self._fold @ coefficients, _DEGREE)
+
+    def _holding(self, straights: Sequence[Straight], size: int) -> tuple[Array, Array]:
+        """The coefficients that the straights fix, and the indices of the others."""
+        held, is_free = np.zeros(size), np.ones(size, bool)
+        for start, end, value, slope in straights:
+            middle = (start + end) / 2 % self._period
+            span = np.searchsorted(self._knots, middle * self._scale) - 1
+            for index in range(span - _DEGREE, span + 1):
+                site = self._knots[index + 1 : index + 1 + _DEGREE].mean() / self._scale
+                held[index % size] = (
+                    value + slope * (site - middle + (end - start) / 2) - self._mean
+                )
+                is_free[index % size] = False
+        return held, np.flatnonzero(is_free)
+
+    def _solve(self, stiffness: float) -> tuple[Array, sparse.csc_array, float]:
+        """The coefficients, the system in the free ones, and the logarithm of its determinant."""
+        system, free = sparse.csc_array(self._normal + stiffness * self._penalty), self._free
+        moments = (self._moments - system @ self._held)[free]
+        if len(free) < len(self._held):
+            system = system[free][:, free]
+        factors = factored(system)
+        real, imaginary = factors.solve(np.column_stack([moments.real, moments.imag])).T
+        coefficients = self._held.astype(moments.dtype)
+        coefficients[free] = real + 1j * imaginary if np.iscomplexobj(moments) else real
+        return coefficients, system, float(np.log(np.abs(factors.U.diagonal())).sum())
+
+    def _design(self, x: Array, order: int) -> sparse.csr_array:
+        """The matrix that takes the coefficients to a derivative, per span, at each x."""
+        knots, matrix = self._knots, self._fold
+        for degree in range(_DEGREE, _DEGREE - order, -1):
+            width = knots[degree + 1 : -1] - knots[1 : -degree - 1]
+            rate = np.divide(degree, width, out=np.zeros(len(width)), where=width > 0)
+            matrix = sparse.diags_array(rate) @ (matrix[1:] - matrix[:-1])
+            knots = knots[1:-1]
+        within = x % self._period * self._scale
+        return sparse.csr_array(BSpline.design_matrix(within, knots, _DEGREE - order) @ matrix)
+
+
+def _knots(
+    edges: Array, period: float, corners: Sequence[float], straights: Sequence[Straight]
+) -> Array:
+    """Each repeat of a knot lets one more derivative jump there. A straight is a single span."""
+    kinks = np.array(corners) % period
+    ends = np.array([straight[:2] for straight in straights]).ravel() % period
+    ends = ends[~(np.abs(ends[:, None] - kinks) < 1e-9).any(axis=1)]
+    width = np.diff(edges, append=edges[0] + period)
+    joints = np.append(kinks, ends)
+    apart = np.abs((edges[:, None] - joints + period / 2) % period - period / 2)
+    kept = apart.min(axis=1, initial=period) > np.minimum(width, np.roll(width, 1)) / 2
+    for start, end, _, _ in straights:
+        kept &= (edges - start) % period > end - start
+    return np.sort(np.concatenate([edges[kept], np.repeat(kinks, _DEGREE), np.repeat(ends, 3)]))
+
+
+@dataclass(frozen=True)
+class SplineMotion:
+    """A periodic spline, on top of a steady climb of `gain` a turn."""
+
+    spline: BSpline
+    joints: Sequence[float] = ()  # where a derivative may jump
+    gain: float = 0.0
+    base: float = 0.0
+    blur: float = 0.0  # the data's noise
+
+    overshoot = None  # data has no segments
+
+    @property
+    def known_lowest(self) -> float:
+        """The level of the lowest dwell, and not of the deepest ripple that noise left in it."""
+        grid = Grid.over(self.knots, math.tau / (2 * SPANS))
+        lowest = extent(lambda theta: self(theta).value, grid)[0].value
+        position = self(np.arange(2 * SPANS) * (math.pi / SPANS)).value
+        floor = position[position <= lowest + 3 * self.blur]
+        return float(np.median(floor)) if len(floor) > len(position) * _SHORTEST_DWELL else lowest
+
+    @property
+    def knots(self) -> Array:
+        inner = np.unique(np.array(self.joints) % math.tau)
+        apart = (np.diff(inner, prepend=0) > 1e-9) & (inner < math.tau - 1e-9)
+        return np.array([0.0, *inner[apart], math.tau])
+
+    def __call__(self, theta: Array) -> Jet:
+        within = theta % math.tau
+        periodic = Jet(*(self.spline(within, order) for order in range(4)))
+        return periodic + Jet.variable(theta) * (self.gain / math.tau) + self.base
+
+    def raised(self, amount: float) -> "SplineMotion":
+        return replace(self, base=self.base + amount)

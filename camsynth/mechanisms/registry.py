@@ -1,0 +1,77 @@
+"""The list of mechanisms, each a design class in the module of its name; and loading a design."""
+
+import os
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from camsynth.design.base import FORMAT_VERSION, SOURCES, Design
+from camsynth.design.files import read_keys
+from camsynth.design.kinds import Choice, File
+from camsynth.errors import CamsynthError
+
+MECHANISMS = {
+    "modulator": "The cam and counter-cam of a rotary dobby's modulator.",
+    "disc": "A disc cam for any follower: sprung, in a groove, or conjugate.",
+    "channel": "The needle channel of a circular knitting machine.",
+    "barrel": "A groove around a cylinder.",
+    "rapier": "The cam of a loom's spatial rapier drive.",
+    "sley": "The four-bar that swings a loom's sley.",
+    "picking": "A servo drive that throws a shuttle.",
+}
+
+
+def design_class(mechanism: str) -> type[Design]:
+    module = import_module(f"{__package__}.{mechanism}")
+    found: type[Design] = getattr(module, mechanism.capitalize())
+    return found
+
+
+def load(path: str | os.PathLike[str]) -> Design:
+    """The design in a TOML file."""
+    return load_changed(Path(path), {})
+
+
+def load_changed(path: Path, changes: Mapping[str, object], mechanism: str | None = None) -> Design:
+    """The design in a file, with other values for some keys."""
+    keys = read_keys(path)
+    try:
+        if "mechanism" not in keys:
+            raise CamsynthError(f"the key 'mechanism' is missing. Choose from {_NAMES}.")
+        try:
+            kind = design_class(Choice(tuple(MECHANISMS)).parse(keys.pop("mechanism")))
+        except CamsynthError as error:
+            raise CamsynthError(f"mechanism: {error}") from None
+        if mechanism not in (None, kind.mechanism):
+            raise CamsynthError(f"it designs a {kind.mechanism}, not a {mechanism}.")
+        if changes.keys() & SOURCES:  # a motion given by a flag replaces the file's
+            keys = {key: value for key, value in keys.items() if key not in SOURCES}
+        for key, value in keys.items():
+            if isinstance(kind.known(key).kind, File) and isinstance(value, str):
+                keys[key] = path.parent / value.replace("\\", "/")
+        return kind.from_keys({"name": path.stem, **keys, **changes}, origin=path)
+    except CamsynthError as error:
+        raise CamsynthError(f"{path}: {error}") from None
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of a design file."""
+    version = {"description": "Optional when written by hand.", "const": FORMAT_VERSION}
+    cases = []
+    for name in MECHANISMS:
+        schema = design_class(name).schema()
+        schema["properties"] |= {"mechanism": {"const": name}, "format-version": version}
+        chosen = {"properties": {"mechanism": {"const": name}}, "required": ["mechanism"]}
+        cases.append({"if": chosen, "then": schema})
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "camsynth design",
+        "type": "object",
+        "properties": {"mechanism": {"enum": list(MECHANISMS)}, "format-version": version},
+        "required": ["mechanism"],
+        "allOf": cases,
+    }
+
+
+_NAMES = ", ".join(MECHANISMS)

@@ -1,0 +1,98 @@
+"""Getting a motion from its source: a text, a table, or a cam that already exists.
+
+Measured sources need SciPy, so their modules load only when one is used.
+"""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from camsynth.design.sources import GivenCam, GivenMotion
+from camsynth.geometry.grid import STEP
+from camsynth.kinematics.cams import Cam
+from camsynth.kinematics.mechanism import Drive, Mechanism
+from camsynth.kinematics.stage import Stage
+from camsynth.measured.remarks import GivenCurve, Remarks
+from camsynth.motion.language import parse_motion
+from camsynth.motion.piecewise import Motion
+from camsynth.units import LENGTH, Quantity
+
+DEFAULT_MOTION = "rise 20 over 120; dwell 60; fall 20 over 120; dwell 60"
+_ELLIPSE_POINTS = 14_400
+
+
+@dataclass(frozen=True)
+class Sourced:
+    """A motion, and what its source adds to the mechanism that uses it."""
+
+    motion: Motion
+    given_at: Literal["output", "follower"] = "output"
+    remarks: Remarks | None = None  # None unless it comes from data
+    bridged: Sequence[tuple[float, float]] = ()
+
+    def kept(self) -> AbstractContextManager[None]:
+        return (self.remarks or Remarks()).kept()
+
+    def drive(self, quantity: Quantity, stages: Sequence[Stage] = ()) -> Drive:
+        step = STEP / 8 if self.remarks else STEP  # data may hold finer detail than any law
+        return Drive(self.motion, quantity, stages, self.given_at, step)
+
+    @cached_property
+    def lowest(self) -> float:
+        known = self.motion.known_lowest
+        return self.drive(LENGTH).lift_range()[0] if known is None else known
+
+    def from_lowest(self) -> "Sourced":
+        """The motion, measured from its lowest position."""
+        return replace(self, motion=self.motion.raised(-low)) if (low := self.lowest) else self
+
+    def mechanism(self, **parts: Any) -> Mechanism:
+        if (remarks := self.remarks) is None:
+            return Mechanism(**parts)
+        parts["figures"] = {**parts.get("figures", {}), **remarks.figures}
+        parts |= {"checks": remarks.checks, "notes": remarks.notes, "bridged": self.bridged}
+        return Mechanism(**parts, is_measured=True)
+
+
+def output_motion(design: GivenMotion, quantity: Quantity, gain: float = 0.0) -> Sourced:
+    """The motion that a design's text or table asks of the output."""
+    if design.lift_table is None:
+        return Sourced(parse_motion(design.motion or "", design.law, quantity, gain))
+    from camsynth.measured.lift_table import tabled_motion
+
+    found = tabled_motion(design.lift_table, design.reading, design.cycle, quantity, gain)
+    return Sourced(found.motion, "output", found.remarks)
+
+
+def given_curve(design: GivenCam, parts: Sequence[str]) -> GivenCurve:
+    """The curve that a design gives for one of a mechanism's `parts`."""
+    curve = _read_curve(design)
+    if len(parts) == 1 or design.part or design.ellipse:
+        return curve
+    note = f"The file is taken to hold '{parts[0]}'. If it holds '{parts[1]}', give --part."
+    return replace(curve, remarks=curve.remarks + Remarks.of([note]))
+
+
+def _read_curve(design: GivenCam) -> GivenCurve:
+    if path := design.contour or design.pitch_curve:
+        from camsynth.measured.contour import read_curve
+
+        return read_curve(path, design.reading, design.contour is None, design.tolerance)
+    (wide, high), angle = (
+        design["ellipse"],
+        np.arange(_ELLIPSE_POINTS) * (2 * np.pi / _ELLIPSE_POINTS),
+    )
+    return GivenCurve(wide * np.cos(angle) + 1j * high * np.sin(angle), True, 0.0, Remarks())
+
+
+def follower_motion(curve: GivenCurve, cam: Cam) -> Sourced:
+    """The lift of a cam's follower when it rides a given curve instead."""
+    from camsynth.measured.following import follow
+
+    with curve.remarks.kept():
+        found = follow(curve, cam)
+    return Sourced(found.motion, "follower", found.remarks, found.bridged)

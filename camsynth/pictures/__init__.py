@@ -1,1 +1,0 @@
-"""Drawing mechanisms and their diagrams."""

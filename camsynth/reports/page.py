@@ -1,0 +1,115 @@
+"""The HTML report: one file that works offline."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from camsynth.design.files import design_text
+from camsynth.geometry.jet import Array
+from camsynth.reports import words
+from camsynth.reports.diagrams import diagram_figure
+from camsynth.reports.scene import Disc, Label, Line, Profile, View, scene
+from camsynth.reports.sheet import rendered
+from camsynth.result import Build
+
+FRAMES = 360
+
+
+def report(build: Build) -> bytes:
+    result = build.examined
+    design, mechanism = result.design, result.mechanism
+    page: dict[str, Any] = {"views": [], "diagrams": None}
+    if mechanism is not None:
+        theta = np.linspace(0, mechanism.cycle, FRAMES + 1)
+        figure = diagram_figure(result, mechanism)
+        svg = _inline(rendered(figure, "svg"))
+        boxes = [
+            [round(100 * side, 3) for side in axes.get_position().bounds] for axes in figure.axes
+        ]
+        output = mechanism.drive.position(theta) * mechanism.drive.quantity.to_unit
+        page = {
+            "views": [_view(view) for view in scene(result, mechanism, theta)],
+            "diagrams": {"svg": svg, "boxes": boxes},
+            "motion": {
+                "angle": _numbers(np.degrees(theta)),
+                "output": _numbers(output),
+                "unit": result.unit,
+            },
+        }
+    return _render(
+        "report.html",
+        title=design.name,
+        result=result,
+        verdict=words.verdict(result),
+        checks=[(check, words.check_cells(check)) for check in result.checks],
+        proof=list(words.fit_and_proof(build)),
+        figures=words.figure_values(result.figures, result.unit),
+        dimensions=words.design_values(design),
+        design_file=design_text(design),
+        frames=FRAMES,
+        **page,
+    )
+
+
+def picture_page(title: str, svg: bytes) -> bytes:
+    return _render("picture.html", title=title, svg=_inline(svg))
+
+
+def index_page(entries: Sequence[Mapping[str, Any]]) -> bytes:
+    linked = [{**entry, "link": "./" + quote(entry["page"], safe="")} for entry in entries]
+    return _render("index.html", title="Cam designs", entries=linked)
+
+
+def _render(template: str, **values: object) -> bytes:
+    return _templates().get_template(template).render(**values).encode()
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+
+
+def _inline(svg: bytes) -> Markup:
+    """Matplotlib has escaped the text in it already."""
+    text = svg.decode()
+    return Markup(text[text.index("<svg") :])
+
+
+def _view(view: View) -> dict[str, Any]:
+    """Plain data for the page's script. SVG's y runs down, so points are mirrored."""
+    low, high = view.bounds
+    shapes: list[dict[str, Any]] = []
+    for shape in view.shapes:
+        if isinstance(shape, Profile):
+            rings = (" ".join(f"{x},{y}" for x, y in _points(ring)) for ring in shape.rings)
+            path = "".join(f"M{ring}{'Z' * shape.filled}" for ring in rings)
+            data = {"path": path, "turn": _numbers(-np.degrees(shape.turn)), "filled": shape.filled}
+        elif isinstance(shape, Line):
+            data = {"line": [_points(points) for points in shape.points]}
+        elif isinstance(shape, Disc):
+            data = {"centre": _points(shape.centre), "radius": round(shape.radius, 4)}
+        elif isinstance(shape, Label):
+            data = {"place": _points(shape.place), "text": shape.text}
+        shapes.append(data | shape.ink._asdict())
+    box = [low.real, -high.imag, (high - low).real, (high - low).imag]
+    return {"title": view.title, "box": _numbers(np.array(box)), "shapes": shapes}
+
+
+def _numbers(values: Array) -> list[float | None]:
+    return [value if value == value else None for value in (np.round(values, 3) + 0.0).tolist()]
+
+
+def _points(points: Array) -> list[tuple[float | None, float | None]]:
+    return list(zip(_numbers(points.real), _numbers(-points.imag), strict=True))

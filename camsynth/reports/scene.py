@@ -1,0 +1,224 @@
+"""A mechanism as plain shapes with their places in every frame, for the sheet and the report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from camsynth.checks.examined import Contour, Examined
+from camsynth.geometry.curve import Curve
+from camsynth.geometry.jet import Array, Jet, along
+from camsynth.kinematics.cams import Cam
+from camsynth.kinematics.mechanism import Mechanism, Part, Pose
+from camsynth.reports.style import DARK, GREY, SERIES, STATUS_COLOURS, Ink
+from camsynth.verdicts import worst_of_each
+
+_BAR, _JOINT, _FIXED = Ink(DARK, 2.2), Ink(DARK, 1.2, "#ffffff"), Ink(DARK, 1.2, DARK)
+_MARKED = ("pressure-angle", "curvature")  # their worst places are shown even when they pass
+
+
+class Profile(NamedTuple):
+    """Rigid curves that turn about the origin. When filled, a second ring is a hole."""
+
+    rings: Sequence[Array]
+    turn: Array
+    filled: bool
+    ink: Ink
+
+
+class Line(NamedTuple):
+    points: Sequence[Array]
+    ink: Ink
+
+
+class Disc(NamedTuple):
+    centre: Array
+    radius: float
+    ink: Ink
+
+
+class Label(NamedTuple):
+    place: Array
+    text: str
+    ink: Ink
+
+
+Shape = Profile | Line | Disc | Label
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    shapes: Sequence[Shape]
+
+    def first_frame(self) -> "View":
+        return View(self.title, [_first_frame(shape) for shape in self.shapes])
+
+    @property
+    def bounds(self) -> tuple[complex, complex]:
+        """Two corners of a box that holds every frame, with a margin."""
+        points = np.concatenate([np.zeros(0), *(_reach(shape) for shape in self.shapes)])
+        points = points[np.isfinite(points)] if np.isfinite(points).any() else np.array([0, 1 + 1j])
+        low = complex(points.real.min(), points.imag.min())
+        high = complex(points.real.max(), points.imag.max())
+        margin = 0.04 * abs(high - low) * (1 + 1j) + 1e-9
+        return low - margin, high + margin
+
+
+def scene(result: Examined, mechanism: Mechanism, theta: Array) -> list[View]:
+    """The cams' own view, if there are cams, and then one for each other plane of links."""
+    pose = mechanism.drive.pose(theta)
+    parts: dict[str, list[Part]] = {"": []} if result.contours else {}
+    for part in mechanism.sketch(pose):
+        points = [np.broadcast_to(point, theta.shape) + 0j for point in part.points]
+        parts.setdefault(part.view, []).append(part._replace(points=points))
+    views = []
+    for title, members in parts.items():
+        if title or not result.contours:
+            views.append(View(title or "Mechanism", list(_links(members))))
+        else:
+            views.append(_CamView(result, mechanism, pose).view(members))
+    return views
+
+
+class _CamView:
+    def __init__(self, result: Examined, mechanism: Mechanism, pose: Pose) -> None:
+        self._result, self._mechanism, self._pose = result, mechanism, pose
+        self._contours = list(result.contours.values())
+        self._body, self._theta = self._contours[0].cam.body, pose.theta.value
+        self._still = mechanism.cams_stand_still or not self._body.turn
+        self._turn = self._theta * (0 if self._still else self._body.turn)
+        surfaces = np.concatenate([_sampled(contour.surface) for contour in self._contours])
+        self._size = self._body.size(surfaces)
+
+    def view(self, links: Sequence[Part]) -> View:
+        shapes: list[Shape] = []
+        coloured = list(zip(self._contours, SERIES, strict=False))
+        for contour, colour in coloured:
+            shapes += self._metal(contour, colour)
+        shapes += self._bore()
+        parts = [part for contour in self._contours for part in self._follower(contour)]
+        if self._body.shows_shaft and not links:
+            parts.append(Part("pivot", [0j * self._theta]))
+        for contour, colour in coloured[: 1 if self._contours[0].cam.faces else None]:
+            if radius := contour.cam.roller_radius:
+                centre = self._shown(self._tip(contour.cam))
+                shapes.append(Disc(centre, radius, Ink(colour, 1.4, "#ffffffb0")))
+        shown = [
+            part._replace(points=[self._shown(np.asarray(p)) for p in part.points])
+            for part in [*parts, *links]
+        ]
+        shapes += [*_links(shown, 2.5 * self._size), *self._marks()]
+        names = " and ".join(contour.cam.name for contour in self._contours)
+        return View(f"{names.capitalize()}{self._body.view}", shapes)
+
+    def _shown(self, point: Array) -> Array:
+        """A point of the machine, in the frame that the picture holds still."""
+        return self._body.locate(Jet(point), self._theta)[0].value if self._still else point
+
+    def _tip(self, cam: Cam) -> Array:
+        return cam.guide.carry(cam.tip, Jet(self._pose.lift.value)).value
+
+    def _metal(self, contour: Contour, colour: str) -> Iterator[Shape]:
+        cam, surface = contour.cam, _sampled(contour.surface)
+        rings = self._body.metal(cam, surface, self._size)
+        yield Profile(rings, self._turn, True, Ink(colour, 0, colour + "26"))
+        yield Profile([surface], self._turn, False, Ink(colour, 1.6))
+        if cam.roller_radius:
+            pitch = _sampled(self._mechanism.pitch_curve(cam))
+            yield Profile(
+                [pitch], self._turn, False, Ink(GREY if cam.faces else colour, 0.7, dashed=True)
+            )
+
+    def _bore(self) -> Iterator[Shape]:
+        blank = self._contours[0].design.blank
+        if blank.bore and self._body.shows_shaft:
+            ring = blank.bore / 2 * np.exp(1j * np.linspace(0, 2 * np.pi, 91))
+            ring = hole.divided(turn=0.07).vertices if (hole := blank.keyed_hole) else ring
+            yield Profile([ring], self._turn, True, _JOINT)
+
+    def _follower(self, contour: Contour) -> Iterator[Part]:
+        cam, tip = contour.cam, self._tip(contour.cam)
+        if cam.faces and contour is not self._contours[0]:
+            return
+        if (face := cam.face(self._pose.lift.value)) is not None:
+            touch = self._body.place(cam.contact(self._theta, self._pose.lift).point, self._theta)
+            reach = np.clip(
+                np.nan_to_num(along(touch - tip, face)), -3 * self._size, 3 * self._size
+            )
+            ends = min(reach.min(), 0) - 0.05 * self._size, max(reach.max(), 0) + 0.05 * self._size
+            yield Part("bar", [tip + end * face for end in ends])
+        if cam.guide.pivot is not None:
+            pivot = np.full(len(tip), cam.guide.pivot)
+            yield Part("bar", [pivot, tip])
+            if not self._mechanism.cams_stand_still:
+                yield Part("pivot", [pivot])
+        else:
+            outward = cam.guide.travel(tip) * cam.pushes
+            yield Part("bar", [tip, tip + outward * (cam.roller_radius + 0.45 * self._size)])
+        if cam.roller_radius:
+            yield Part("pin", [tip])
+
+    def _marks(self) -> Iterator[Shape]:
+        """The worst place of each check, on its contour."""
+        placed: list[complex] = []
+        for check in worst_of_each(self._result.checks):
+            shown = check.name in _MARKED or check.status != "pass"
+            cams = [cam for cam in self._mechanism.cams if cam.name == check.contour]
+            if shown and cams and check.at_deg is not None:
+                name = (check.contour or "").removesuffix("-bottom")
+                theta = np.radians([check.at_deg])
+                lift = self._mechanism.drive.pose(theta).lift
+                point = self._result.contours[name].cam.contact(theta, lift).point[0]
+                crowd = sum(abs(point - other) < 0.2 * self._size for other in placed)
+                placed.append(point)
+                place, colour = point * np.exp(1j * self._turn), STATUS_COLOURS[check.status]
+                yield Disc(place, 0.018 * self._size, Ink(colour, 1, colour))
+                beside = self._size * (0.04 + 0.02j - 0.09j * crowd)
+                yield Label(place + beside, check.name.replace("-", " "), Ink(colour))
+
+
+def _links(parts: Sequence[Part], size: float | None = None) -> Iterator[Shape]:
+    if size is None:
+        firsts = np.concatenate([np.ravel(part.points[0]) for part in parts])
+        size = 2.4 * float(np.nanmax(np.abs(firsts - np.nanmean(firsts))))
+    joint = size / 130
+    for kind, points, label, _ in sorted(parts, key=lambda part: part.kind != "bar"):
+        first = np.asarray(points[0])
+        if kind == "bar":
+            yield Line([np.asarray(point) for point in points], _BAR)
+        elif kind == "slider":
+            way = joint * (points[1] - first) / np.abs(points[1] - first)
+            corners = (3 + 1.6j, -3 + 1.6j, -3 - 1.6j, 3 - 1.6j, 3 + 1.6j)
+            yield Line([first + corner * way for corner in corners], _JOINT)
+        else:
+            yield Disc(first, joint, _FIXED if kind == "pivot" else _JOINT)
+        if label:
+            yield Label(
+                first + joint * (2.8 + 0.8j if kind != "slider" else 2.4 + 2.4j), label, Ink(DARK)
+            )
+
+
+def _sampled(curve: Curve) -> Array:
+    points: Array = curve.at(curve.grid().samples).point
+    return points[np.isfinite(points)]
+
+
+def _first_frame(shape: Shape) -> Shape:
+    if isinstance(shape, Profile):
+        return shape._replace(turn=shape.turn[:1])
+    if isinstance(shape, Line):
+        return shape._replace(points=[points[:1] for points in shape.points])
+    if isinstance(shape, Disc):
+        return shape._replace(centre=shape.centre[:1])
+    return shape._replace(place=shape.place[:1])
+
+
+def _reach(shape: Shape) -> Array:
+    if isinstance(shape, Profile):
+        turns = np.exp(1j * shape.turn[:: max(len(shape.turn) // 24, 1), None])
+        return np.ravel(np.concatenate(list(shape.rings)) * turns)
+    if isinstance(shape, Disc):
+        return np.ravel(shape.centre[:, None] + shape.radius * np.array([1, -1, 1j, -1j]))
+    return np.concatenate(list(shape.points)) if isinstance(shape, Line) else shape.place

@@ -1,0 +1,105 @@
+"""One sheet for a design: the mechanism to scale at θ = 0, and its diagrams."""
+
+import io
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
+
+from camsynth.checks.examined import Examined
+from camsynth.geometry.jet import pairs
+from camsynth.reports import words
+from camsynth.reports.diagrams import draw_diagrams
+from camsynth.reports.scene import Disc, Label, Line, Profile, View, scene
+from camsynth.reports.style import BACKING, GREY, STATUS_COLOURS, styled
+from camsynth.verdicts import worst_of_each
+
+_WIDTH, _BODY, _LINE = 14.0, 8.0, 0.19  # inches
+_WIDE = 2.2  # a view this much wider than high goes across the top
+
+
+@styled()
+def sheet(result: Examined) -> Figure:
+    lines = _heading(result)
+    head, body = 0.45 + _LINE * len(lines), _BODY if result.mechanism else 0.1
+    figure = Figure(figsize=(_WIDTH, head + body), layout="constrained")
+    top, rest = figure.subfigures(2, 1, squeeze=False, height_ratios=[head, body]).flat
+    top.text(0.01, 1 - 0.3 / head, result.design.name, size=15, weight="bold")
+    for index, (text, colour) in enumerate(lines):
+        top.text(0.01, 1 - (0.53 + _LINE * index) / head, text, color=colour)
+    if (mechanism := result.mechanism) is None:
+        return figure
+
+    # A few more frames than the first tell how much of a flat face is used.
+    views = scene(result, mechanism, np.linspace(0, mechanism.cycle, 73))
+    low, high = views[0].first_frame().bounds
+    is_wide = (high - low).real > _WIDE * (high - low).imag
+    if is_wide:
+        drawing, diagrams = rest.subfigures(2, height_ratios=[2, 3])
+    else:
+        drawing, diagrams = rest.subfigures(1, 2, width_ratios=[6, 7])
+    draw_views(drawing, views)
+    draw_diagrams(diagrams, result, mechanism, columns=4 if is_wide else 2)
+    return figure
+
+
+def rendered(figure: Figure, form: str) -> bytes:
+    stream = io.BytesIO()
+    unstamped = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
+    with styled():
+        figure.savefig(stream, format=form, dpi=110, metadata=unstamped)
+    return stream.getvalue()
+
+
+def _heading(result: Examined) -> list[tuple[str, str]]:
+    faults = [check for check in worst_of_each(result.checks) if check.status != "pass"]
+    verdict = f"{result.design.mechanism}, {result.status.upper()}: {words.verdict(result)}"
+    paragraphs = [
+        (verdict, STATUS_COLOURS[result.status]),
+        (words.design_line(result.design), GREY),
+    ]
+    paragraphs += [(check.message, STATUS_COLOURS[check.status]) for check in faults]
+    return [
+        (line, colour)
+        for text, colour in paragraphs
+        for line in textwrap.wrap(text, 190, break_on_hyphens=False)
+    ]
+
+
+def draw_views(figure: Figure | SubFigure, views: list[View]) -> None:
+    """The first view large, and any others in a row under it."""
+    others = len(views) - 1
+    grid = figure.add_gridspec(
+        1 + bool(others), max(others, 1), height_ratios=[3, 2][: 1 + bool(others)]
+    )
+    for index, view in enumerate(views):
+        draw_view(
+            figure.add_subplot(grid[1, index - 1] if index else grid[0, :]), view.first_frame()
+        )
+
+
+def draw_view(axes: Axes, view: View) -> None:
+    for shape in view.shapes:
+        ink = shape.ink
+        pen = {"linewidth": ink.width, "linestyle": "--" if ink.dashed else "-"}
+        paint = {"edgecolor": ink.colour, "facecolor": ink.fill or "none", **pen}
+        if isinstance(shape, Label):
+            axes.text(
+                shape.place[0].real, shape.place[0].imag, shape.text, color=ink.colour, bbox=BACKING
+            )
+        elif isinstance(shape, Disc):
+            axes.add_patch(Circle(pairs(shape.centre)[0], shape.radius, **paint))
+        elif isinstance(shape, Line | Profile):
+            rings = [np.ravel(shape.points)] if isinstance(shape, Line) else shape.rings
+            path = Path.make_compound_path(*(Path(pairs(ring)) for ring in rings))
+            axes.add_patch(PathPatch(path, joinstyle="round", capstyle="round", **paint))
+    low, high = view.bounds
+    axes.update_datalim([(low.real, low.imag), (high.real, high.imag)])
+    axes.margins(0)
+    axes.autoscale_view()
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_axisbelow(True)
+    axes.set_title(f"{view.title} (mm)")

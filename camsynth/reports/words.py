@@ -1,0 +1,181 @@
+"""A result in words, as the terminal, the pictures and the report all give it."""
+
+import math
+import textwrap
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from camsynth.checks.examined import Figures, Verdict
+from camsynth.design.base import Design
+from camsynth.design.kinds import Number, Numbers
+from camsynth.result import Build
+from camsynth.user_text import printable
+from camsynth.verdicts import Check
+
+TIE = "\N{NO-BREAK SPACE}"
+
+# A figure's name ends in its unit. Longer endings come first.
+_UNITS = {
+    **{
+        f"_{base}_s{n}": f"{base}/s{p}"
+        for base in ("rad", "m")
+        for n, p in (("2", "²"), ("3", "³"))
+    },
+    "_rad_s": "rad/s",
+    "_m_s": "m/s",
+    "_kg_m2": "kg·m²",
+    "_n_m": "N·m",
+    "_mpa": "MPa",
+    "_mm": "mm",
+    "_deg": "deg",
+    "_rpm": "rpm",
+    "_n": "N",
+    "_w": "W",
+    "_j": "J",
+    "_s": "s",
+}
+_PEAK_UNITS = {"peak_velocity": "/s", "peak_acceleration": "/s²", "peak_jerk": "/s³"}
+_SHOWN_APART = ("motion_error", "fitted_motion", "fitted_motion_residual")
+_FORMS = {"arcs": "arcs", "polyline": "arcs", "spline": "spline spans", "points": "lines"}
+
+
+def number(value: object, digits: int = 5) -> str:
+    if not isinstance(value, float):
+        return "-" if value is None else printable(textwrap.shorten(str(value), 40))
+    if not math.isfinite(value):
+        return "-"
+    if abs(value) >= 10**digits or abs(value) < 0.001:
+        return f"{round(value, 0 if abs(value) > 1 else 6) + 0.0:f}".rstrip("0").rstrip(".")
+    return f"{value:.{digits}g}"
+
+
+def amount(value: object, unit: str | None) -> str:
+    if value is None or not unit:
+        return number(value)
+    return number(value) + ("°" if unit == "deg" else f"{TIE}{unit}")
+
+
+def name_and_unit(key: str, output_unit: str = "") -> tuple[str, str]:
+    """A figure's or a column's name in words, and its unit."""
+    if key in _PEAK_UNITS and output_unit:
+        return key.replace("_", " "), ("m" if output_unit == "mm" else "rad") + _PEAK_UNITS[key]
+    if key in _SHOWN_APART:
+        return key.replace("_", " "), output_unit
+    ending = next((ending for ending in _UNITS if key.endswith(ending)), "")
+    return key.removesuffix(ending).replace("_", " "), _UNITS.get(ending, "")
+
+
+def title(key: str) -> str:
+    name, unit = name_and_unit(key)
+    unit = "SI" if key in _PEAK_UNITS else unit
+    return f"{name} ({unit})" if unit else name
+
+
+def verdict(result: Verdict) -> str:
+    faults = {check.name for check in result.checks if check.status == result.status}
+    count = len(faults)
+    if result.status == "fail":
+        return f"{count} check{'s' * (count > 1)} failed"
+    if result.status == "warn":
+        warnings = f"{count} warning{'s' * (count > 1)}"
+        return f"built, with {warnings}" if result.ok else f"refused by --strict: {warnings}"
+    return "built; every check passes"
+
+
+def design_values(design: Design) -> dict[str, str]:
+    """The values that shape the design, and any other that was set."""
+    idle = {key for key, _ in design.idle()} | {"name", "out", "format"}
+    shown = {}
+    for key, declared in design.declared().items():
+        kind, value = declared.kind, design[key]
+        shapes = declared.group in ("Dimensions", "Motion") or key == "roller-radius"
+        usual = shapes and not isinstance(kind, Numbers)
+        if key not in idle and value not in (None, ()) and (usual or design.is_set(key)):
+            unit = kind.unit if isinstance(kind, Number) and kind.unit != key else ""
+            shown[key] = printable(kind.show(value)) + (
+                "°" if unit == "deg" else f"{TIE}{unit}" * bool(unit)
+            )
+    return shown
+
+
+def design_line(design: Design) -> str:
+    return ", ".join(f"{key}{TIE}{value}" for key, value in design_values(design).items())
+
+
+def figure_values(
+    figures: Figures, output_unit: str, hidden: Collection[str] = _SHOWN_APART
+) -> dict[str, str]:
+    if all(value is None for value in figures.values()):
+        return {}
+    shown = {}
+    for key, value in figures.items():
+        name, unit = name_and_unit(key, output_unit)
+        if key not in hidden and (value is not None or key.startswith("peak")):
+            shown[name] = "unbounded" if value is None else amount(value, unit)
+    return shown
+
+
+def figures_line(figures: Figures, output_unit: str, hidden: Collection[str] = _SHOWN_APART) -> str:
+    values = figure_values(figures, output_unit, hidden).items()
+    return ", ".join(f"{name} {value}".replace(" ", TIE) for name, value in values)
+
+
+def fit_and_proof(build: Build) -> Iterator[tuple[str, str]]:
+    """Labelled lines on the laws that fit a measured motion, and on the contours as written."""
+    figures, unit = build.examined.figures, build.examined.unit
+    if text := figures.get("fitted_motion"):
+        yield "Laws", f'--motion "{text}"'
+        yield (
+            "",
+            f"fits the measured motion within {amount(figures['fitted_motion_residual'], unit)}",
+        )
+    for index, piece in enumerate(build.workpieces):
+        count = f"{piece.outline.segments} {_FORMS[piece.contour.design.curve]}"
+        deviation = amount(piece.deviation.value, "mm")
+        yield "" if index else "Proof", f"{piece.name}: {count}, within {deviation} of exact"
+    if isinstance(error := figures["motion_error"], float) and math.isfinite(error):
+        yield "", f"ridden as written, the output is within {amount(error, unit)} of its law"
+
+
+def check_cells(check: Check) -> tuple[str, str, str, str]:
+    """Worst value, limit, angle and contour."""
+    known = check.value is not None and check.limit is not None
+    bound = "max" if check.limit_is_maximum else "min"
+    cells = (
+        "" if check.value is None else amount(check.value, check.unit),
+        f"{bound} {amount(check.limit, check.unit)}" if known else "",
+        "" if check.at_deg is None else f"{check.at_deg:.1f}°",
+        check.contour or "",
+    )
+    worst, limit, at, contour = (cell.replace(TIE, " ") for cell in cells)
+    return worst, limit, at, contour
+
+
+def fault(check: Check, among: Sequence[Check]) -> str:
+    """A check's advice, led by its contour, and naming any others that share the fault."""
+    alike = (other for other in among if (other.name, other.status) == (check.name, check.status))
+    others = [other for other in alike if other is not check]
+    if not check.contour:
+        return " ".join([check.advice, *(other.advice for other in others)])
+    likewise = f" Likewise {', '.join(str(other.contour) for other in others)}." if others else ""
+    return f"{check.contour}: {check.message}{likewise} {check.hint}".strip()
+
+
+def problems(summary: Mapping[str, Any]) -> list[str]:
+    """One line for each check in a summary that did not pass."""
+    return [
+        f"{check['status']} {check['name']}"
+        + (f" ({check['contour']})" if check["contour"] else "")
+        + f": {check['message']}"
+        for check in summary["checks"]
+        if check["status"] != "pass"
+    ]
+
+
+def is_reading(note: str) -> bool:
+    """Whether a note is the one that tells what was read from a file."""
+    return note.startswith("Read ")
+
+
+def left_over(names: Sequence[str]) -> str:
+    return f"These are left from an earlier run, and may be of another design: {', '.join(names)}"

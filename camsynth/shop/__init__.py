@@ -1,0 +1,1 @@
+"""What a shop gets: contours fitted and proved as written, tool paths, and inspection."""

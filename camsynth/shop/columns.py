@@ -1,0 +1,72 @@
+"""The motion and each contour as named columns of numbers, in the unit of the design's files."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from camsynth.checks.examined import Contour, Examined
+from camsynth.geometry.jet import Array
+from camsynth.kinematics.cams import pressure_degrees
+from camsynth.kinematics.mechanism import Link, Mechanism
+from camsynth.units import LENGTH, MILLIMETRES_PER
+
+_STRAIGHT = 1e9  # a radius beyond this, in mm, is given as inf
+
+
+class Tables:
+    """At some input angles; else at the design's `points`."""
+
+    @np.errstate(all="ignore")
+    def __init__(
+        self, examined: Examined, mechanism: Mechanism, theta: Array | None = None
+    ) -> None:
+        design, self._mechanism, self._forces = examined.design, mechanism, examined.forces
+        even = np.arange(design.points) * (mechanism.cycle / design.points)
+        self._pose = mechanism.drive.pose(even if theta is None else theta)
+        self._unit = design.cam_keys.output_unit if design.cam_keys else "mm"
+        self._bearings = self._forces.bearings(self._pose) if self._forces else {}
+
+    @np.errstate(all="ignore")
+    def contour(self, contour: Contour) -> dict[str, Array]:
+        cam, theta = contour.cam, self._pose.theta.value
+        contact = cam.contact(theta, self._pose.lift)
+        point, radius = contact.point, cam.radius(contact.bend)
+        for trim in contour.surface.trims:
+            cut = (theta - trim.start) % (2 * np.pi) < trim.end - trim.start
+            laps = np.round((theta[cut] - trim.start) / (2 * np.pi))
+            point[cut], radius[cut] = trim.corner + laps * (contour.surface.repeat or 0), 0.0
+        columns = {
+            "input_deg": np.degrees(theta),
+            "x_mm": point.real,
+            "y_mm": point.imag,
+            "pitch_x_mm": contact.pitch.real,
+            "pitch_y_mm": contact.pitch.imag,
+            "pressure_angle_deg": pressure_degrees(cam.pressure_angle(contact)),
+            "curvature_radius_mm": np.where(np.abs(radius) < _STRAIGHT, radius, np.inf),
+        }
+        loads = self._forces.contour_columns(self._bearings[cam.name]) if self._forces else {}
+        return {**self._in_unit(columns), **loads}
+
+    @np.errstate(all="ignore")
+    def motion(self) -> dict[str, Array]:
+        mechanism, pose = self._mechanism, self._pose
+        columns = {"input_deg": np.degrees(pose.theta.value)}
+        links = {"position": Link(pose.output, mechanism.drive.quantity), **mechanism.links(pose)}
+        for name, (position, quantity) in links.items():
+            prefix = "" if name == "position" else f"{name}_"
+            scale = 1 / MILLIMETRES_PER[self._unit] if quantity is LENGTH else 1.0
+            shown = self._unit if quantity is LENGTH else quantity.unit
+            columns[f"{name}_{shown}"] = position.value * quantity.to_unit * scale
+            columns |= {f"{prefix}transfer{k}": position[k] * scale for k in (1, 2, 3)}
+            rates = mechanism.in_time(position) * quantity.to_si
+            for order, rate in enumerate(("velocity_{}_s", "acceleration_{}_s2", "jerk_{}_s3"), 1):
+                columns[prefix + rate.format(quantity.si_unit)] = rates[order]
+        loads = self._forces.columns(pose, self._bearings) if self._forces else {}
+        return columns | self._in_unit(mechanism.columns(pose)) | loads
+
+    def _in_unit(self, columns: Mapping[str, Array]) -> dict[str, Array]:
+        scale = MILLIMETRES_PER[self._unit]
+        return dict(
+            (name[:-2] + self._unit, values / scale) if name.endswith("_mm") else (name, values)
+            for name, values in columns.items()
+        )

@@ -1,0 +1,117 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.image import imread
+from oracles import ROOT, saved
+from playwright.sync_api import sync_playwright
+
+import camsynth
+from camsynth import Disc, Modulator
+from camsynth.mechanisms.registry import MECHANISMS
+
+HOSTILE = '<img src=x onerror=alert(1)> $a_b$ & "#1" {{7*7}}'
+
+
+def words_in(path):
+    return " ".join(ElementTree.parse(path).getroot().itertext())
+
+
+@pytest.fixture
+def page(program):
+    """A page that fails the test on any console error, dialog or request beyond its own file."""
+    faults = []
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        browser = playwright.chromium.launch(executable_path=program("chromium"), args=flags)
+        opened = browser.new_page()
+        opened.on(
+            "console", lambda message: message.type == "error" and faults.append(message.text)
+        )
+        opened.on("pageerror", faults.append)
+        opened.on("dialog", lambda dialog: (faults.append("dialog"), dialog.dismiss()))
+        opened.on(
+            "request", lambda request: request.url.endswith(".html") or faults.append(request.url)
+        )
+        yield opened
+        browser.close()
+    assert faults == []
+
+
+def open_file(page, name):
+    page.goto(Path(name).resolve().as_uri())
+
+
+def test_the_sheet_shows_the_cams_the_diagrams_and_the_worst_places():
+    saved(Modulator(format="svg,png", name=HOSTILE.replace("/", "")))
+    words = words_in(next(Path().glob("*.svg")))
+    for expected in (
+        HOSTILE,
+        "Cam and counter-cam",
+        "Position",
+        "Jerk",
+        "limit 45",
+        "69.17",
+        "Radius of curvature",
+    ):
+        assert expected in words
+    assert imread(next(Path().glob("*.png"))).std() > 0.05
+
+
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+def test_the_slider_moves_each_mechanism_and_the_cursor(page, cli, mechanism):
+    cli(mechanism, "--format", "html")
+    open_file(page, f"out/{mechanism}.html")
+
+    def state():
+        return page.inner_html("svg.view"), page.locator(".cursor").first.bounding_box()["x"]
+
+    before = state()
+    page.fill("#angle", "90")
+    assert all(now != then for now, then in zip(state(), before, strict=True))
+    plot = page.locator(".plot").first.bounding_box()
+    assert state()[1] == pytest.approx(plot["x"] + plot["width"] / 4, abs=1)
+    assert f'mechanism = "{mechanism}"' in page.inner_text("pre")
+
+
+def test_play_runs_and_the_roller_is_where_the_law_puts_it(page):
+    saved(Disc(format="html"))
+    open_file(page, "disc.html")
+    page.fill("#angle", "60")
+    assert page.get_attribute("svg.view circle[r='10']", "cy") == "-60"
+    assert "10.000 mm" in page.inner_text("#reading")
+    page.click("#play")
+    page.wait_for_function("document.getElementById('angle').value > 65")
+    assert page.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    "words", ["modulator --roller-radius 200", "modulator --output-crank 700", "sley --crank 320"]
+)
+def test_a_failed_design_gets_its_report(page, cli, words):
+    assert cli(f"{words} --format html,svg --name broken").code == 1
+    assert {path.name for path in Path("out").glob("*-failed.*")} == {
+        "broken-failed.html",
+        "broken-failed.svg",
+    }
+    open_file(page, "out/broken-failed.html")
+    page.locator("#angle").count() and page.fill("#angle", "120")
+    assert page.locator("td.status.fail").count() >= 1
+
+
+def test_a_batch_s_index_links_to_reports_whose_names_stay_text(page, cli):
+    Path("odd.toml").write_text(f"mechanism = 'disc'\nname = '{HOSTILE}'")
+    Path("bad.toml").write_text("'<b>' = 1")
+    cli("build odd.toml bad.toml --format html --jobs 1", ROOT / "profiles" / "shedding-cam.toml")
+    open_file(page, "out/index.html")
+    assert page.locator("td.status").all_inner_texts() == ["ERROR", "PASS", "PASS"]
+    page.click("a >> nth=0")
+    assert page.inner_text("h1") == page.title() == HOSTILE
+
+
+def test_sweeps_and_inspections_get_their_own_plots(cli):
+    cli("picking --sweep rpm=50:100:25 --sweep mass=0.5,0.6 --format svg,html")
+    assert "launch speed (m/s)" in words_in("out/picking-sweep.svg")
+    camsynth.save(camsynth.build(Disc()), ".")
+    cli("inspect disc.toml disc-cam.dxf --format svg")
+    assert "Deviation along the normal" in words_in("out/disc-inspection.svg")
