@@ -30,9 +30,9 @@ def dwells_in(rows: Rows, blur: float) -> list[Dwell]:
     moving = np.flatnonzero(rows.climb)
     firsts, lasts = moving + 1, np.append(moving[1:], moving[0] + len(rows))
     spans, leaps = rows.at(lasts)[0] - rows.at(firsts)[0], np.abs(rows.climb[moving])
-    # Sparse rows, and round numbers, were typed and mean what they say.
-    sparse = _SPARSE if blur < _FINELY_ROUNDED * rows.stroke else _SPARSE / 2
-    typed = spans > sparse * (lasts - firsts)
+    # Sparse rows of round numbers were typed and mean what they say, unless they are stairs.
+    is_round = _FINELY_ROUNDED * rows.stroke <= rows.resolution < np.median(leaps) / 2.5
+    typed = spans > (_SPARSE / 2 if is_round else _SPARSE) * (lasts - firsts)
     # This spares a long, rounded table the test of each stair.
     stands_out = spans >= np.maximum(np.roll(spans, 1), np.roll(spans, -1))
     stands_out |= np.minimum(leaps, np.roll(leaps, -1)) > 1.5 * blur

@@ -54,7 +54,8 @@ def tabled_motion(
 
     x, y, counts = _binned(filled.theta[moving], filled.periodic[moving] / to_unit)
     calm = math.sqrt(np.median(counts))  # by which averaging lessens noise, but not rounding
-    rounding = min(table.resolution / math.sqrt(12), seen) / to_unit
+    grain = np.gcd.reduce(np.rint(rows.climb / table.resolution).astype(int)) * table.resolution
+    rounding = min(grain / math.sqrt(12), seen) / to_unit
     smoother = Smoother(
         x, y, math.tau, corners, np.sqrt(counts) / calm, straights, _span_edges(filled)
     )
@@ -67,6 +68,10 @@ def tabled_motion(
     if gain and abs(start := float(spline(0.0)) * to_unit) > 1:
         note = f"At an input of zero the table puts the output at {start:.1f}°, as the cams will."
         remarks += Remarks.of([note])
+    stroke = np.ptp(spline(np.linspace(0, math.tau, SPANS))) * to_unit
+    if rows.is_chart and not gain and stroke > 1.01 * rows.stroke:
+        doubt = f"The curve peaks between rows, and so its stroke is {stroke:.5g} {unit}."
+        remarks += Remarks.of(warnings=[f"{doubt} If that is not meant, add a row there."])
     remarks += (
         gaps
         + steps
@@ -81,12 +86,11 @@ def tabled_motion(
 
 def _without_strays(rows: Rows, table: Lifts, unit: str) -> tuple[Rows, float, Remarks]:
     """The sound rows, and their noise."""
-    seen, fate = rows.scatter(), "left out"
-    left_out = seen.strays
-    if rows.is_chart and (rows.climb[left_out] == -rows.climb[left_out - 1]).all():
-        left_out, fate = left_out[:0], "kept"  # one raised row in a chart may be a short lobe
-    warnings = flaws.stray_warnings(seen, lambda row: table.origin.row(rows.lines[row]), unit, fate)
-    kept = rows[np.delete(np.arange(len(rows)), left_out)]
+    seen = rows.scatter()
+    warnings = flaws.stray_warnings(
+        seen, lambda n: table.origin.row(rows.lines[n]), unit, "left out"
+    )
+    kept = rows[np.delete(np.arange(len(rows)), seen.strays)]
     return kept, 0.0 if rows.is_chart else seen.noise, Remarks.of(warnings=warnings)
 
 
@@ -148,7 +152,7 @@ def _gaps_filled(rows: Rows, noise: float) -> tuple[Rows, Remarks]:
     cure = "Add rows, or check --cycle."
     warnings = told(straights, f", and the position changes: taken as a {form}. {cure}")
     angles, positions = np.concatenate(theta), np.concatenate(y)
-    filled = Rows(angles, positions, np.zeros(len(angles), int), rows.gain)
+    filled = replace(rows, theta=angles, y=positions, lines=np.zeros(len(angles), int))
     return filled[np.argsort(angles)], Remarks.of(notes, warnings)
 
 

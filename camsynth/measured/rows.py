@@ -25,9 +25,10 @@ class Rows:
     y: Array
     lines: Array
     gain: float
+    resolution: float  # of the positions as they were written
 
     def __getitem__(self, chosen: Array) -> "Rows":
-        return Rows(self.theta[chosen], self.y[chosen], self.lines[chosen], self.gain)
+        return replace(self, theta=self.theta[chosen], y=self.y[chosen], lines=self.lines[chosen])
 
     def __len__(self) -> int:
         return len(self.y)
@@ -58,7 +59,10 @@ class Rows:
     def is_stated(self) -> Array:
         """The steps that are a whole move or dwell, and not just a sample with a peak within it."""
         is_even = np.mean(np.abs(self.width / np.median(self.width) - 1) < 0.05) > 0.85
-        stated: Array = (self.width > _WIDE) | (self.is_chart and not is_even)
+        # Round numbers were typed, and long ones were worked out or measured.
+        is_sampled = is_even and len(self) >= 10 and self.resolution < self.stroke / 500
+        wide = self.width > (1.5 * np.median(self.width) if is_sampled and self.is_chart else _WIDE)
+        stated: Array = wide | (self.is_chart and not is_even)
         return stated
 
     def at(self, index: Array) -> tuple[Array, Array]:
@@ -102,7 +106,7 @@ def one_turn(table: Lifts, gain: float) -> tuple[Rows, Array]:
     counted = np.append(np.ones(len(y) - 1), group[-1] != group[0])
     means = (np.bincount(group, v * counted) / np.bincount(group, counted) for v in (share, y))
     first = np.unique(group, return_index=True)[1]
-    rows = Rows(next(means) * math.tau, next(means), table.lines[first], gain)
+    rows = Rows(next(means) * math.tau, next(means), table.lines[first], gain, table.resolution)
     slope = np.abs(rows.climb / rows.width)
     explained = 2 * np.maximum(slope, np.roll(slope, 1))[group] * math.tau
     clash = np.abs(y - y[first][group]) - explained * np.abs(share - share[first][group])

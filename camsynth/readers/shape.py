@@ -48,6 +48,7 @@ class Shape:
     outline: Chain | None = None
     set_aside: Array | None = None  # listed points that are not part of the curve
     holes: Sequence[Circle] = ()
+    shaped_holes: Sequence[Circle] = ()  # not round, but fit for a shaft
     origin_is_in_other_hole: bool = False  # one that is not round
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
@@ -94,7 +95,10 @@ class Shape:
         if rings:
             x, y = self.frame.numbers(rings[0])
             cure = f"Holes ring {shown(rings[0])}; if the shaft is there, give --centre {x} {y}."
-        fault = ""
+        fault, widest = "", max((hole.radius for hole in self.holes), default=0.0)
+        rivals = [hole for hole in self.shaped_holes if hole.radius > widest]
+        if any(abs(hole.centre - centre) < hole.radius / 10 for hole in self.shaped_holes) or rings:
+            rivals = []
         if not shapely.contains_xy(hull, centre.real, centre.imag):
             middle = shown(complex(*hull.centroid.coords[0]))
             fault = "lies outside the cam" + (
@@ -102,6 +106,8 @@ class Shape:
             )
         elif given is None and abs(centre) > SAME_CENTRE and self.origin_is_in_other_hole:
             fault = "may be just a dowel, since another hole lies on the origin"
+        elif given is None and len(bores) == 1 and rivals and rivals[0].radius > 1.4 * widest:
+            fault = f"may be just a dowel, since a larger hole lies at {shown(rivals[0].centre)}"
         if fault:
             raise CamsynthError(
                 f"{self.origin}: the centre {shown(centre)}, {why}, {fault}. {cure}"
@@ -112,6 +118,8 @@ class Shape:
         if given is None and marks and min(abs(mark - centre) for mark in marks) > SAME_CENTRE:
             of = "no ring of holes" if rings else f"none of the holes at {holes}"
             warnings.append(f"The origin is the centre of {of}. {cure}")
+        elif given is None and rivals:
+            warnings.append(f"The shaft may be in the hole at {shown(rivals[0].centre)}. {cure}")
         outline = None if self.outline is None else self.outline.scaled(1, -centre)
         return replace(
             self, points=self.points - centre, outline=outline, notes=notes, warnings=warnings

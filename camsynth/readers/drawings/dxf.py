@@ -63,8 +63,10 @@ def read_dxf(path: Path, content: bytes) -> Drawing:
         document = _document(path, content)
         blocks = _Blocks(document, edges)
         blocks.place(blocks.read(document.modelspace(), ()), UNMOVED, "0")
-        if not len(document.modelspace()) and len(document.paperspace()) > 1:
-            raise ValueError("all of it is in paper space. Move the cam to model space.")
+        if edges.is_empty:
+            edges.unread.update(e.dxftype() for e in document.modelspace().query("POINT HATCH"))
+            on_paper = (e for e in document.paperspace() if e.dxftype() not in NOT_GEOMETRY)
+            edges.unread.update("in paper space" for _ in on_paper)
     except CamsynthError:
         raise
     except Exception as error:  # ezdxf raises many kinds for a damaged file.

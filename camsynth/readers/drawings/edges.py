@@ -77,9 +77,6 @@ class Drawing(NamedTuple):
     notes: Sequence[str]
     warnings: Sequence[str] = ()
 
-    def edge(self, index: int) -> Chain:
-        return self.chain.taken(np.arange(self.first[index], self.first[index + 1]))
-
 
 class Edges:
     """Collects the curves of a drawing, and counts them against the limits before placing any."""
@@ -93,6 +90,10 @@ class Edges:
         self._pieces = 0
         self.hidden: Counter[str] = Counter()  # by layer
         self.unread: Counter[str] = Counter()  # by kind
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._sizes
 
     def refuse_over(self, curves: int, pieces: int = 0) -> None:
         for count, limit, what in (

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.jet import Array
@@ -46,6 +47,14 @@ def circle_of(chain: Chain) -> Circle | None:
     is_notched = kinks.max() > _CORNER and len(np.unique(arc[~follows])) <= _MOST_OTHER_SIDES
     is_mostly = turn[follows].sum() > 1.2 * math.pi and fine.length @ (follows - 0.5) > 0
     return circle if is_notched and is_mostly else None
+
+
+def shaped_bore(hole: shapely.Polygon) -> Circle | None:
+    """The centre and size of a hole that could take a square, hexagonal or splined shaft."""
+    around = shapely.minimum_bounding_circle(hole)
+    is_even = hole.centroid.distance(around.centroid) < 0.02 * math.sqrt(around.area)
+    circle = Circle(complex(*around.centroid.coords[0]), math.sqrt(hole.area / math.pi))
+    return circle if is_even and hole.area > 0.5 * around.area else None
 
 
 def ringed_centres(holes: Sequence[Circle]) -> list[complex]:

@@ -48,6 +48,9 @@ def closed_loops(path: Path, drawing: Drawing) -> tuple[list[Loop], Unclosed]:
     if not len(kept):
         return [], Unclosed(ends[:0, 0], 0.0)
     nodes[kept] = _gaps_closed(ends[kept].ravel(), nodes[kept].ravel()).reshape(-1, 2)
+    # A closed edge stands alone, since its own copy in pieces may lie on top of it.
+    closed = kept[nodes[kept, 0] == nodes[kept, 1]]
+    nodes[closed] = nodes.max() + 1 + np.arange(len(closed))[:, None]
     places = np.zeros(nodes.max() + 1, complex)
     places[nodes[kept].ravel()] = ends[kept].ravel()
 
@@ -60,17 +63,18 @@ def closed_loops(path: Path, drawing: Drawing) -> tuple[list[Loop], Unclosed]:
             "edges, as a mesh has. Export the outline alone."
         )
     open_length = np.bincount(figure, lengths[kept], count)
-    paths, loops = _Paths(drawing, places[nodes]), []
+    paths, loops = _Paths(drawing, places[nodes]), dict[tuple[object, ...], Loop]()
     order = np.argsort(figure, kind="stable")
     bounds = np.searchsorted(figure[order], np.arange(count + 1))
     for index in np.flatnonzero(regions > 0):
         edges = kept[order[bounds[index] : bounds[index + 1]]]
         faces = shapely.get_parts(shapely.polygonize(paths.lines[edges]))
         for area in faces if len(faces) == 1 else shapely.get_parts(shapely.union_all(faces)):
-            loops.append(paths.loop(area, edges))
+            key = (*np.round(area.bounds, 2).tolist(), f"{area.length:.4g}")
+            loops.setdefault(key, paths.loop(area, edges))
             open_length[index] = 0
     used, counts = np.unique(nodes[kept[figure == open_length.argmax()]], return_counts=True)
-    return loops, Unclosed(places[used[counts == 1]], float(open_length.max()))
+    return list(loops.values()), Unclosed(places[used[counts == 1]], float(open_length.max()))
 
 
 def _components(links: Array, count: int) -> Array:

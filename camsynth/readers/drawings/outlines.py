@@ -9,7 +9,7 @@ import shapely
 from camsynth.design.reading import Reading
 from camsynth.errors import CamsynthError
 from camsynth.readers.drawings.edges import Drawing
-from camsynth.readers.drawings.holes import circle_of
+from camsynth.readers.drawings.holes import circle_of, shaped_bore
 from camsynth.readers.drawings.loops import WIDEST_GAP, Loop, Unclosed, closed_loops
 from camsynth.readers.shape import Frame, Shape
 from camsynth.readers.tables.cells import Origin
@@ -56,7 +56,7 @@ def drawn_shape(path: Path, drawing: Drawing, reading: Reading) -> Shape:
     if cam.gap > 0.001:
         notes.append(f"Closed gaps of up to {cam.gap:.3f} mm in the outline.")
     circles = [circle_of(loop.chain) for loop in inside]
-    odd_holes = (loop.area for loop, circle in zip(inside, circles, strict=True) if not circle)
+    odd_holes = [loop.area for loop, circle in zip(inside, circles, strict=True) if not circle]
     step = cam.chain.length.sum() / 1440 if cam.chain.sweep.any() else np.inf
     shape = Shape(
         Origin(path),
@@ -64,6 +64,7 @@ def drawn_shape(path: Path, drawing: Drawing, reading: Reading) -> Shape:
         frame,
         outline=cam.chain,
         holes=list(filter(None, circles)),
+        shaped_holes=list(filter(None, map(shaped_bore, odd_holes))),
         origin_is_in_other_hole=any(shapely.contains_xy(hole, 0, 0) for hole in odd_holes),
         notes=notes,
         warnings=warnings,

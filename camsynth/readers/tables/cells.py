@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ CELL_UNITS = (None, *dict.fromkeys(UNIT_WORDS.values()))
 _LONGEST_NUMBER = 60  # characters
 _LARGEST_NUMBER = 1e15
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
-_PLAIN_SIGNS = str.maketrans("\u202f\xa0\u2009’−–", "   '--")
+_PLAIN_SIGNS = str.maketrans("’−–", "'--")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _ACCOUNTED = re.compile(r"\( *([\d.,][^()]*)\)|([\d.,][\d., ']*)-")
 # What stands where a number was meant: a garbled one, a spreadsheet's error, or a mark for none.
@@ -125,7 +126,11 @@ def read_cell(cell: str, decimal: str) -> tuple[float, int]:
 
 def _dressed(cell: str, decimal: str) -> tuple[float, int]:
     """A number with grouped digits, a unit, or an accountant's minus."""
-    text = cell.translate(_PLAIN_SIGNS).lstrip("'")
+    text = (
+        unicodedata.normalize("NFKC", cell.replace("º", "°").replace("″", '"'))
+        .translate(_PLAIN_SIGNS)
+        .lstrip("'")
+    )
     if not text[:1].isalpha():
         if negative := _ACCOUNTED.fullmatch(text):
             text = f"-{negative[1] or negative[2]}".strip()

@@ -11,6 +11,7 @@ from camsynth.geometry.jet import Array
 from camsynth.readers.tables.headings import (
     ANGLE_UNITS,
     ANGLE_WORDS,
+    CRANK_WORDS,
     INDEX_WORDS,
     LENGTH_UNITS,
     Heading,
@@ -127,6 +128,7 @@ def input_angle(columns: Sequence[Column], cycle: float) -> tuple[Column, list[C
             + 2 * column.is_even
             + is_first
             - 3 * (is_first and is_index and not named)
+            - 5 * (has_both and column.says(CRANK_WORDS) == (cycle == 360))
             - 3 * column.says(("output", "follower", "position", "lift", "slave"))
             - 6 * (column.says(INDEX_WORDS) and not named and measure is None)
             - 6 * (measure not in (None, "angle"))
@@ -139,6 +141,9 @@ def input_angle(columns: Sequence[Column], cycle: float) -> tuple[Column, list[C
         )
         return bool(np.abs(one - two).max() < _ALIKE * cycle)
 
+    # Of an engine's two angles, the cycle tells which is meant.
+    sweeping = [column for column in columns if column.sweeps]
+    has_both = all(any(c.says(w) for c in sweeping) for w in (CRANK_WORDS, ("cam", "camshaft")))
     points = {column: evidence(column) for column in columns}
     best = max(columns, key=points.__getitem__)
     close = [column for column in columns if points[column] >= points[best] - 1]

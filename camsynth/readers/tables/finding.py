@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +32,7 @@ class Table:
     top: int  # the first row of numbers
     columns: Sequence[Column]  # those that are mostly numbers
     others: Sequence[Column]
+    beside: Sequence[Sheet] = ()  # a few other sheets, which may state a unit
 
     def __str__(self) -> str:
         sheet, line = self.sheet.origin.sheet, self.sheet.lines[self.top]
@@ -88,10 +89,16 @@ def read_table(
     path: Path, content: bytes, reading: Reading, promise: Callable[[Table], int]
 ) -> tuple[Table, list[str]]:
     """The table of most `promise`, which is zero for one that cannot serve; and any doubts."""
-    tables = [table for sheet in _sheets(path, content, reading.sheet) for table in _tables(sheet)]
+    sheets = _sheets(path, content, reading.sheet)
+    tables = [table for sheet in sheets for table in _tables(sheet)]
     if not tables:
         where = "" if reading.sheet is None else f" on sheet {quoted(str(reading.sheet))}"
-        raise CamsynthError(f"{path}: found no table of two or more columns of numbers{where}.")
+        cure = " A formula counts only if its value was saved." * any(
+            s.origin.sheet for s in sheets
+        )
+        raise CamsynthError(
+            f"{path}: found no table of two or more columns of numbers{where}.{cure}"
+        )
 
     def rank(table: Table) -> tuple[bool, bool, int]:
         merit = promise(table)
@@ -109,9 +116,11 @@ def read_table(
             f"{', '.join(map(str, equals[:12]))}. "
             + ("Choose one with --sheet." if one_each else "Keep only one on a sheet.")
         )
+    rivals = [table for table in rivals if ranks[table][1] or ranks[table][2] > 1]
     # A row of words in mid-table would pass for a header, and cut it in two.
     rivals += [table for table in others if table not in rivals and _touch(table, best)]
     listed = ", ".join(map(str, rivals[:5]))
+    best = replace(best, beside=[sheet for sheet in sheets if sheet is not best.sheet][:5])
     return best, [f"The table {best} is read, and not the numbers {listed}."] * bool(rivals)
 
 

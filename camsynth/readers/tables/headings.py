@@ -23,14 +23,17 @@ _SPELLINGS = {
 }
 UNIT_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 
-ANGLE_WORDS = {"input", "angle", "theta", "θ", "phi", "φ", "winkel", "crank", "ca", "cad"}
+ANGLE_WORDS = {"input", "angle", "theta", "θ", "phi", "φ", "winkel"}
 ANGLE_WORDS |= {"master", "rotation", "drehwinkel", "nockenwinkel", "ángulo", "angulo", "angolo"}
+CRANK_WORDS = {"crank", "crankshaft", "ca", "cad", "kw", "kurbelwinkel", "atdc", "btdc"}
+ANGLE_WORDS |= CRANK_WORDS
 INDEX_WORDS = {"index", "no", "nr", "id", "point", "pt", "row", "n", "i", "number", "step"}
 _TIME_WORDS = {"time", "t", "zeit", "temps", "tiempo", "tempo", "sec", "seconds", "ms", "msec"}
 _RATE_WORDS = {"velocity", "vel", "speed", "acceleration", "accel", "acc", "jerk", "slope", "rate"}
 _RATE_WORDS |= {"geschwindigkeit", "beschleunigung", "ruck", "vitesse", "derivative"}
-_OTHER_WORDS = {"force", "torque", "pressure", "stress", "curvature", "load", "power", "kraft"}
-_OTHER_WORDS |= {"temperature", "error", "deviation", "tolerance", "residual"}
+_OTHER_WORDS = {"force", "torque", "pressure", "stress", "load", "power", "kraft"}
+_OTHER_WORDS |= {"temperature"}
+_OTHER_LENGTHS = {"curvature", "error", "deviation", "tolerance", "residual"}
 
 _WORD = re.compile(r'[°º"″]|[^\W_°º]+')
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
@@ -61,6 +64,7 @@ class Heading(NamedTuple):
         """
         text = " ".join(text.split())[:200]
         lower = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
+        lower = re.sub(r"(?<=\w)\((t|θ|φ|theta|phi)\)", "", lower)  # as in s(t)
         everything = _WORD.findall(lower)
         words = frozenset(word for word in everything if word not in UNIT_WORDS)
         bracketed = found[1].strip() if (found := _BRACKETS.search(lower)) else ""
@@ -78,7 +82,7 @@ class Heading(NamedTuple):
         measure: Measure | None = "length" if unit in LENGTH_UNITS else "angle" if unit else None
         if words & _RATE_WORDS or _DERIVED.search(lower):
             measure = "rate"
-        elif words & _OTHER_WORDS:
+        elif words & _OTHER_LENGTHS or (words & _OTHER_WORDS and measure != "length"):
             measure = "other"
         unread = unit is None and (bool(bracketed) or is_preposition or "%" in lower)
         is_obscure = unread or bool(_SCALED.search(lower))

@@ -15,6 +15,7 @@ from camsynth.readers.tables.finding import Table, read_table
 from camsynth.readers.tables.headings import (
     ANGLE_UNITS,
     ANGLE_WORDS,
+    CRANK_WORDS,
     INDEX_WORDS,
     LENGTH_UNITS,
     Heading,
@@ -25,7 +26,9 @@ from camsynth.user_text import read_bytes
 
 POSITION_WORDS = {"position", "lift", "displacement", "stroke", "hub", "s", "h"}
 _WEAKER_WORDS = {"height", "rise", "travel", "disp", "pos", "follower", "output", "slave", "swing"}
-_WEAKER_WORDS |= {"weg", "ventilhub", "levée", "alzata", "desplazamiento", "psi", "ψ"}
+_WEAKER_WORDS |= {"lobe", "weg", "ventilhub", "levée", "alzata", "desplazamiento", "psi", "ψ"}
+_SPAN_WORDS = {"duration", "span", "interval", "period", "dauer", "beta", "β"}
+_CHART = 24  # rows
 _RATE_LETTERS = {"v", "a", "j"}
 _SMALLEST_LIKELY = {"mm": 1.5, "deg": 1.0}  # a smaller stroke is likelier to be in another unit
 _LARGEST_STROKE = 100_000
@@ -53,11 +56,19 @@ def read_lifts(path: Path, reading: Reading, cycle: float, quantity: Quantity) -
         else:
             columns = _columns(table, cycle, quantity, doubts)
     except UnclearError as error:
+        if _lists_segments(table, table.columns[0], table.columns[-1]):
+            error.fault = f"if the rows are segments, type them with --motion; else, {error.fault}"
         raise table.refusal(error) from None
     read = Selection(table, columns, by_user=bool(reading.columns))
     if read.second.heading.by_unit and read.second.heading.measure not in ("length", "angle"):
         raise CamsynthError(f"{read.origin}: by its unit, column {read.second} is no position.")
     doubts += _position_doubts(table, *columns)
+    if _lists_segments(table, *columns):
+        fault = "its rows seem to be segments, and not angles with the position at each"
+        cure = 'Type segments as --motion "rise 10 over 120; dwell 60; ...".'
+        if not reading.columns:
+            raise CamsynthError(f"{read.origin}: {fault}. {cure} Or insist, with --columns.")
+        doubts.append(f"The table is read as asked, but {fault}. {cure}")
     turns, angle_unit = _turns(read, cycle, by_user=bool(reading.columns))
 
     if quantity is ANGLE:
@@ -67,6 +78,8 @@ def read_lifts(path: Path, reading: Reading, cycle: float, quantity: Quantity) -
                 f"{read.origin}: the output turns, so its position is an angle, and cannot have "
                 f"the unit '{unit or reading.unit}'."
             )
+        if unit is None and read.second.sweeps and read.second.degrees_in_one(_TURN) != 1:
+            unit = "rad"  # an output that turns through 2π
         scale = ANGLE_UNITS[unit or "deg"]
     else:
         unit = read.length_unit(read.second, reading.unit)
@@ -106,9 +119,10 @@ def _columns(
     moving = moving if len(moving) > 1 else list(table.columns)
     angle, rivals = input_angle(moving, cycle)
     is_named = angle.says(ANGLE_WORDS) or angle.heading.measure == "angle"
-    if not (angle.sweeps or is_named):
-        if len(np.unique(angle.numbers)) < len(angle.numbers) - 1 or angle.numbers.min() < 0:
-            raise UnclearError("none of the columns sweeps a cycle, as an input angle does")
+    repeats = len(np.unique(angle.numbers)) < len(angle.numbers) - 1
+    if not (angle.sweeps or is_named) and (repeats or angle.numbers.min() < 0):
+        raise UnclearError("none of the columns sweeps a cycle, as an input angle does")
+    if not angle.sweeps and (not is_named or len(table) < _CHART):
         doubts.append(f"Column {angle} is taken as the angle, though it is not in order.")
     position, others = _position([c for c in moving if c is not angle], angle, quantity)
     for role, chosen, close in (("angle", angle, rivals), ("position", position, others)):
@@ -150,7 +164,7 @@ def _position(
     others = [column for column in fitting if column is not best and not column.repeats(best)]
     if equals := [column for column in others if by_name(column) == by_name(best)]:
         raise UnclearError("several columns could be the position", [best, *equals])
-    return best, [column for column in others if by_name(column) > 1 or by_name(best) < 2]
+    return best, [column for column in others if by_name(column) > 1 or by_name(best) < 3]
 
 
 def _position_doubts(table: Table, angle: Column, position: Column) -> Iterator[str]:
@@ -168,6 +182,21 @@ def _position_doubts(table: Table, angle: Column, position: Column) -> Iterator[
         yield f"{lead} a cam's radius is its lift only for a knife. A surface goes to --contour."
 
 
+def _lists_segments(table: Table, angle: Column, position: Column) -> bool:
+    """Whether a short table gives spans, or names a dwell that its numbers do not make."""
+    if len(table) >= _CHART:
+        return False
+    ends = (("start", "from", "begin", "von"), ("end", "to", "bis"))
+    if angle.says(_SPAN_WORDS) or all(any(c.says(end) for c in table.columns) for end in ends):
+        return True
+    held = np.isfinite(position.values)
+    level = position.values[held]
+    rests = (level == np.roll(level, 1)) | (level == np.roll(level, -1))
+    rests &= not (angle.numbers.min() > 0 and angle.numbers.sum() == _TURN)
+    rows = table.rows[held][~rests]
+    return any(cell.lower() == "dwell" for row in rows for cell in table.sheet.cells(row))
+
+
 def _turns(read: Selection, cycle: float, by_user: bool) -> tuple[Array, str]:
     """The angles in turns of the cam, and their unit. They must be angles of one cycle."""
     angle, is_stated = read.first, cycle != _TURN
@@ -176,14 +205,15 @@ def _turns(read: Selection, cycle: float, by_user: bool) -> tuple[Array, str]:
     measure = angle.heading.measure
     is_angle = measure == "angle" or (measure is None and angle.says(ANGLE_WORDS))
     cure = f"If its rows make one turn of the cam, give --cycle {_likely_cycle(angle):.7g}."
-    if measure == "time" and not is_stated and not (by_user and share > 0.9):
+    if measure == "time" and not is_stated and not (share > 0.9 and (by_user or unit == "rad")):
         raise CamsynthError(f"{read.origin}: column {angle} is a time, not an angle. {cure}")
     if share < _LEAST_SHARE and measure != "angle":
         raise CamsynthError(
             f"{read.origin}: column {angle} spans {_likely_cycle(angle):.7g}, not a turn of "
-            f"{cycle:g}. It may be a time. {cure}"
+            f"{cycle:g}. It may be a time, or radians without (rad) in the header. {cure}"
         )
     if span > cycle + min(0.1 * span / len(degrees), cycle / 720):
+        cure = f"Delete the rows that go round again. {cure}" if span < 1.15 * cycle else cure
         engine = "For an engine's crank angles, give --cycle 720."
         raise CamsynthError(
             f"{read.origin}: the angles in column {angle} span {span:g}°, more than the cycle of "
@@ -194,9 +224,9 @@ def _turns(read: Selection, cycle: float, by_user: bool) -> tuple[Array, str]:
             f"Column {angle} is read in degrees, and spans {span:.6g} of 360, but nothing says "
             f"that it is an angle. {cure}"
         )
-    if angle.says(("crank", "ca", "cad")) and not is_stated:
+    if angle.says(CRANK_WORDS) and not is_stated:
         doubt = "Crank angles are taken as the cam's own. For an engine, give --cycle 720."
-        (read.warnings if share < 0.9 else read.notes).append(doubt)
+        (read.warnings if share < 0.9 or degrees.min() < 0 else read.notes).append(doubt)
     return degrees / cycle, unit if is_angle or not is_stated else f"steps of {cycle:g} a turn"
 
 

@@ -37,6 +37,10 @@ def listed_shape(path: Path, content: bytes, reading: Reading, is_pitch: bool) -
     if _is_angle(second) and not _is_angle(first):
         first, second = second, first
     read = Selection(table, (first, second), by_user=bool(reading.columns))
+    if not is_pitch and second.says(("pitch", "roller", "centre", "center")):
+        doubts.append(
+            f"Column {second} is read as the surface. A roller's path is a --pitch-curve."
+        )
     points, unit, what = _points(read, reading.unit)
     notes, warnings, origin = read.notes, doubts + read.warnings, read.origin
 

@@ -8,11 +8,12 @@ import numpy as np
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array
 from camsynth.readers.tables.cells import BLANK, CELL_UNITS, DAMAGED, NUMBER, WORD
-from camsynth.readers.tables.columns import Column, evened
+from camsynth.readers.tables.columns import Column, evened, resolution
 from camsynth.readers.tables.finding import Table
 from camsynth.readers.tables.headings import LENGTH_UNITS, UNIT_WORDS
 from camsynth.user_text import quoted
 
+_CHART = 24  # rows
 _NEAR = 40  # rows, above a table's top and below it, whose text may state its unit
 _STATED_UNIT = re.compile(r"\b(?:units?|einheit|dimensions(?: are)?)\b\W*(?:in )?(\w+)", re.I)
 _OTHER_UNIT = re.compile(
@@ -55,6 +56,7 @@ class Selection:
             raise CamsynthError(
                 f"{self.origin}: the file says that it is in {own}, but --file-unit says {given}."
             )
+        texts += [s.cells(row) for s in self._table.beside for row in range(len(s.lines[:_NEAR]))]
         other = next((cell for cells in texts for cell in cells if _OTHER_UNIT.search(cell)), "")
         if other and not (own or given):
             self.warnings.append(
@@ -85,14 +87,16 @@ class Selection:
         like_a_row = (kinds[:, 0] != WORD) & (kinds >= DAMAGED).any(axis=1)
         joined = np.diff(lines) <= np.median(np.diff(lines[whole]))
         first, last = whole[[0, -1]].tolist()
-        while last > first + 1 and self._is_total(rows[last]) and not self._is_total(rows[first]):
+        # In a chart, or where all rows have labels, 'Max' may well name a row of the table.
+        has_totals = len(whole) > _CHART and not self._label(rows[whole[len(whole) // 2]])
+        while has_totals and last > first + 1 and _TOTAL.match(self._label(rows[last])):
             last -= 1
         while first and like_a_row[first - 1] and joined[first - 1]:
             if sheet.widths[rows[first - 1]] == 1 or self._is_header(rows[first - 1], places):
                 break  # a count of the rows, or a heading that starts with a digit
             first -= 1
         while last + 1 < len(rows) and like_a_row[last + 1] and joined[last]:
-            if self._is_total(rows[last + 1]):
+            if has_totals and _TOTAL.match(self._label(rows[last + 1])):
                 break
             last += 1
 
@@ -108,8 +112,9 @@ class Selection:
         kept: Array = rows[~labels]
         return kept
 
-    def _is_total(self, row: int) -> bool:
-        return bool(_TOTAL.match(next(filter(None, self._sheet.cells(row)), "")))
+    def _label(self, row: int) -> str:
+        first = (self._sheet.kinds[row] != BLANK).argmax()
+        return self._sheet.cells(row)[first] if self._sheet.kinds[row, first] == WORD else ""
 
     def _is_header(self, row: int, places: list[int]) -> bool:
         has_number = (self._sheet.kinds[row, places] >= NUMBER).any()
@@ -130,13 +135,19 @@ class Selection:
             raise CamsynthError(
                 f"{self.origin}: column {column} mixes the units {' and '.join(named)}."
             )
+        values = sheet.values[self._rows, place]
+        if _seems_grouped(np.abs(values)):
+            raise CamsynthError(
+                f"{self.origin}: in column {column}, the mark in {values[values % 1 != 0][0]:.3f} "
+                "seems to group thousands. Save the numbers without grouping."
+            )
         if column.heading.is_obscure:
             self.warnings.append(
                 f"The unit of column {column} is not understood, so its numbers are taken as "
                 "they are."
             )
         heading = column.heading._replace(unit=next(iter(named), None))
-        return replace(column, heading=heading, values=sheet.values[self._rows, place])
+        return replace(column, heading=heading, values=values)
 
     def _judge_long_rows(self, by_user: bool) -> None:
         """A comma too many shifts a row's cells. Constants beside it have a label or a heading."""
@@ -159,3 +170,11 @@ class Selection:
         top = self._table.top
         near = range(max(top - _NEAR, 0), min(top + _NEAR, len(self._sheet.lines)))
         return [[cell[:200] for cell in self._sheet.cells(row)[:_NEAR]] for row in near]
+
+
+def _seems_grouped(sizes: Array) -> bool:
+    """Whether 973 stands beside 1.204, which then means more and not less."""
+    broken = sizes[sizes % 1 != 0]
+    if len(broken) < 3 or broken.min() < 1 or resolution(broken) != 0.001:
+        return False
+    return bool(np.sum(sizes > 3 * broken.max()) > 1 and sizes.max() < 1000)
