@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeWire,
     BRepBuilderAPI_Sewing,
 )
+from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakePrism
 from OCP.collections import (
@@ -99,12 +100,19 @@ def _only(shape: Any) -> Solid:
     return _exactly(1, shape)[0]
 
 
-def _exactly(count: int, shape: Any) -> list[Solid]:
-    explorer, found = TopExp_Explorer(shape, TopAbs_ShapeEnum.TopAbs_SOLID), []
+def parts(shape: Any, kind: Any) -> Iterator[Any]:
+    explorer = TopExp_Explorer(shape, kind)
     while explorer.More():
-        found.append(explorer.Current())
+        yield explorer.Current()
         explorer.Next()
-    if len(found) != count:
+
+
+def is_valid(solid: Solid) -> bool:
+    return bool(BRepCheck_Analyzer(solid).IsValid())
+
+
+def _exactly(count: int, shape: Any) -> list[Solid]:
+    if len(found := list(parts(shape, TopAbs_ShapeEnum.TopAbs_SOLID))) != count:
         raise CamsynthError("format: the cam does not make a whole STEP solid. Leave out step.")
     return found
 

@@ -32,6 +32,8 @@ class Pass(NamedTuple):
     """One run of a cutter along a contour, leads included."""
 
     moves: Moves
+    exact: Curve  # the path that it stands for
+    lead: float = 0.0  # the largest radius that a lead may have
     compensation: int = 0  # +1 or −1 if the controller offsets the cutter to the left or right
 
 
@@ -69,6 +71,8 @@ class _Job:
         self.design, self.cam, self.surface = design, contour.cam, contour.surface
         self.cutter = design.cutter_radius or 0.0
         self.reach = self.cutter + design.stock  # from the surface to the cutter's centre
+        spare = self.cam.roller_radius - self.reach if self.cam.faces else math.inf
+        self._widest_lead = max(min(self.cutter, spare), 0.0)
         self.by_controller = design.compensation == "controller"
         self.rotary = degree_mm is not None
         if self.rotary and self.by_controller:
@@ -88,10 +92,11 @@ class _Job:
         path = self._oriented(self._fitted(exact))
         written = self._moves(path)
         checks = [*self._neck(centre_path), self._accuracy(exact, written)]
-        clearing = (self._oriented(self._fitted(self._offset(d))) for d in self._clearing_offsets())
-        passes = [Pass(self._moves(chain)) for chain in clearing]
+        clearing = map(self._offset, self._clearing_offsets())
+        passes = [Pass(self._moves(self._oriented(self._fitted(c))), c) for c in clearing]
         finish = Chain.joined([*self._lead(path, -1), path, *self._lead(path, 1)])
-        return [*passes, Pass(self._moves(finish), self._hand * self.by_controller)], checks
+        lead, side = self._widest_lead + self.cutter * self.by_controller, self._hand
+        return [*passes, Pass(self._moves(finish), exact, lead, side * self.by_controller)], checks
 
     def _offset(self, distance: float) -> Curve:
         return offset(self.surface, self.cam.side * distance) if distance else self.surface
@@ -139,9 +144,7 @@ class _Job:
             ends = np.array([start, start + radius * (free + way * tangent)])[::way]
             return Chain(ends[:1], ends[1:], np.array([self._hand * math.pi / 2]))
 
-        radius = (
-            min(self.cutter, self.cam.roller_radius - self.reach) if self.cam.faces else self.cutter
-        )
+        radius = self._widest_lead
         while radius > _SMALLEST_LEAD:
             swept = shapely.linestrings(pairs(quarter(point + inset * free, radius).points(16)))
             if not self._gouges(swept):

@@ -45,3 +45,53 @@ def parts(opencascade):
 def test_check_accepts_the_parts_that_a_release_wrote(cli, parts):
     run = cli("build designs --out parts --check --jobs 1")
     assert run.code == 0, run.out
+
+
+def test_check_accepts_them_from_another_fitter_too(cli, parts, monkeypatch):
+    monkeypatch.setattr("camsynth.geometry.fitting.FIT_SHARE", 0.2)
+    monkeypatch.setattr("camsynth.exports.xyz._FEWEST_POINTS", 333)
+    monkeypatch.setattr("camsynth.bodies.drum._SECTIONS", 9)
+    run = cli("build designs --out parts --check --jobs 1")
+    assert run.code == 0, run.out
+    cli("build designs --jobs 1")
+    cut = [path for path in Path("parts").iterdir() if path.suffix in (".nc", ".step", ".xyz")]
+    assert len(cut) == 18 and all(p.read_bytes() != Path("out", p.name).read_bytes() for p in cut)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "stale"),
+    [
+        ("plate", "base-radius = 40.06", "inner.nc inner.xyz outer.step"),
+        ("inch", "base-radius = 40.06", "cam.nc cam.xyz"),
+        ("drum", "roller-radius = 8.15", "upper.nc upper.xyz upper.step"),
+        ("inch", "stock = 0.06", "cam.nc"),
+        ("inch", "feed = 210", "cam.nc"),
+        ("inch", "spindle = 900", "cam.nc"),
+        ("inch", "step-down = 2", "cam.nc"),
+        ("inch", "safe-height = 6", "cam.nc"),
+    ],
+)
+def test_check_sees_a_part_that_has_moved_on(cli, parts, name, change, stale):
+    design = Path("designs", f"{name}.toml")
+    design.write_text(f"{design.read_text()}{change}\n")
+    shown = cli("build --out parts --check", design).out
+    assert all(f"{name}-{file} is out of date" in shown for file in stale.split()), shown
+
+
+@pytest.mark.parametrize("damage", ["gouge", "rapid", "short", "reversed", "half a solid"])
+def test_check_sees_a_file_that_was_damaged(cli, parts, damage):
+    path = Path("parts", "plate-inner.step" if "solid" in damage else "plate-inner.nc")
+    lines = path.read_text().splitlines()
+    last = max((n for n, line in enumerate(lines) if " I" in line), default=0)
+    if damage == "reversed":
+        cli("disc designs/plate.toml --milling conventional --format gcode")
+        lines = Path("out", path.name).read_text().splitlines()
+    lines = {
+        "gouge": [*lines[: last + 1], "G1 X0 Y0", *lines[last + 1 :]],
+        "rapid": [*lines[:last], f"G0 {lines[last][3:].partition(' I')[0]}", *lines[last + 1 :]],
+        "short": [*lines[: last - 3], *lines[last + 1 :]],
+        "half a solid": lines[: len(lines) // 2],
+    }.get(damage, lines)
+    path.write_text("\n".join(lines))
+    run = cli("build designs/plate.toml --out parts --check")
+    assert run.code == 1 and run.out.count("parts/") == 1 and path.name in run.out

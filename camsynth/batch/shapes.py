@@ -1,0 +1,146 @@
+"""Whether a file holds the same part as a new build would, however either was fitted."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from camsynth.batch.programs import Cut, cuts_in
+from camsynth.checks.examined import Contour
+from camsynth.geometry.chain import Chain
+from camsynth.geometry.curve import Curve
+from camsynth.geometry.fitting import fit_arcs
+from camsynth.geometry.jet import Array, across, pairs
+from camsynth.readers.drawings.dxf import read_dxf
+from camsynth.shop.toolpaths import Pass, Program
+from camsynth.user_text import read_bytes, read_text
+
+_FINER = 100  # than the tolerance, where arcs stand in for a curve
+_SLACK = 1 + 2 / _FINER
+_LEAD_REACH = 1.5  # times its radius
+
+
+def drawing(path: Path, fresh: bytes, contours: Mapping[str, Contour], within: float) -> str | None:
+    """A surface is held to the exact curve, as when it was proved, and the rest to a new file."""
+    old, new = _layers(path, read_bytes(path)), _layers(path, fresh)
+    if old.keys() != new.keys():
+        return "its layers differ"
+    for layer, chain in old.items():
+        wanted, allowed = new[layer], 2 * within
+        if layer in contours:
+            wanted, allowed = _exact(contours[layer].surface, within), _SLACK * within
+        if not (off := _apart(chain, wanted, within)) <= allowed:
+            return f"{layer} is {off:.4f} mm off"
+    return None
+
+
+def point_list(path: Path, fresh: bytes, contour: Contour) -> str | None:
+    tolerance = contour.design.tolerance
+    exact = _exact(contour.surface, tolerance)
+
+    def off(text: str) -> float:
+        x, y, z = np.array(text.replace("in", "").split(), float).reshape(-1, 3).T
+        points = (x + 1j * y) * (25.4 if "in" in text else 1.0)
+        lines = Chain(points[:-1], points[1:], np.zeros(len(points) - 1))
+        return max(_apart(lines, exact, tolerance), float(np.abs(z).max()))
+
+    # A list leaves out points that crowd, and so may cut a corner by more than the tolerance.
+    was, allowed = off(read_text(path)), _SLACK * max(tolerance, off(fresh.decode()))
+    return None if was <= allowed else f"its points are {was:.4f} mm off"
+
+
+def program(path: Path, fresh: bytes, planned: Program) -> str | None:
+    """Where a cut starts, and so where its leads lie, may differ."""
+    degree_mm = planned.contour.cam.body.axes.degree_mm
+    (old, had), (new, has) = (
+        cuts_in(text, degree_mm) for text in (read_text(path), fresh.decode())
+    )
+    if had != has:
+        return "its modes, spindle speed or safe height differ"
+    if len(old) != len(new):
+        return f"it has {len(old)} cuts for {len(new)}"
+    judged = set()  # most depths repeat the same path
+    for index, (was, now) in enumerate(zip(old, new, strict=True)):
+        if not np.allclose(was[1:], now[1:], rtol=(0, 0.01, 0), atol=1e-4):
+            return "a cut's depth, feed or compensation differs"
+        number = index % len(planned.passes)
+        if (key := (number, was.path.vertices.tobytes(), was.path.sweep.tobytes())) not in judged:
+            judged.add(key)
+            if fault := _cut_fault(was, now, planned.passes[number], planned.contour):
+                return fault
+    return None
+
+
+def _cut_fault(was: Cut, now: Cut, planned: Pass, contour: Contour) -> str | None:
+    """It must follow all of the exact path, and leave it only to the free side, for a lead."""
+    tolerance = contour.design.tolerance
+    exact = _exact(planned.exact, tolerance)
+    laps = exact.repeated(planned.exact.repeat) if planned.exact.repeat else exact
+
+    def beside(path: Chain) -> tuple[Array, bool]:
+        points = _samples(path)
+        left, normal, _ = laps.nearest(points, _nearest(laps, points, tolerance))
+        return contour.cam.side * left, bool(across(normal[1:], np.diff(points)).sum() > 0)
+
+    clearance, way = beside(was.path)
+    missed = _farthest(exact, was.path, tolerance)
+    off = max(missed, -clearance.min(), clearance.max() - _LEAD_REACH * planned.lead)
+    if not off <= _SLACK * tolerance:
+        return f"the cutter is {off:.4f} mm off"
+    return None if way == beside(now.path)[1] else "it cuts the other way round"
+
+
+def solid(path: Path, fresh: bytes, tolerance: float) -> str | None:
+    """By its sharp edges and its volume. The seams between its faces are the fitter's."""
+    from scipy.spatial import KDTree
+
+    from camsynth.geometry.step_files import sharp_edges
+
+    (old, was), (new, now) = (
+        sharp_edges(text, tolerance / 10) for text in (read_bytes(path), fresh)
+    )
+
+    def farthest(sides: Array, others: Array) -> float:
+        near = KDTree(others.mean(axis=1)).query(sides[:, 0], 12)[1]
+        away, along = sides[:, :1] - others[near, 0], others[near, 1] - others[near, 0]
+        share = np.clip(np.vecdot(away, along) / (np.vecdot(along, along) + 1e-300), 0, 1)
+        return float(np.linalg.norm(away - share[..., None] * along, axis=2).min(axis=1).max())
+
+    if not (off := max(farthest(old, new), farthest(new, old))) <= 2.2 * tolerance:
+        return f"an edge is {off:.4f} mm off"
+    return None if math.isclose(was, now, rel_tol=0.01) else "its volume differs"
+
+
+def _exact(curve: Curve, tolerance: float) -> Chain:
+    return fit_arcs(curve, tolerance / _FINER)
+
+
+def _layers(path: Path, content: bytes) -> dict[str, Chain]:
+    read = read_dxf(path, content)
+    chain = read.chain.scaled(read.frame.unit if read.frame else 1.0)
+    layers = np.repeat(read.layers, np.diff(read.first))
+    return {layer: chain.taken(layers == layer) for layer in read.layers}
+
+
+def _apart(one: Chain, other: Chain, tolerance: float) -> float:
+    return max(_farthest(one, other, tolerance), _farthest(other, one, tolerance))
+
+
+def _farthest(chain: Chain, other: Chain, tolerance: float) -> float:
+    """The greatest distance from one set of arcs to another, in whatever order they come."""
+    points = _samples(chain)
+    return float(other.distance(points, _nearest(other, points, tolerance)).max())
+
+
+def _samples(chain: Chain) -> Array:
+    return chain.at(np.arange(len(chain))[:, None], np.linspace(0, 1, 9))[0].ravel()
+
+
+def _nearest(chain: Chain, points: Array, tolerance: float) -> Array:
+    arc, fraction, step = chain.steps(sag=tolerance / 10)
+    ends = np.stack([chain.at(arc, fraction)[0], chain.at(arc, fraction + step)[0]], axis=1)
+    tree = shapely.STRtree(np.asarray(shapely.linestrings(pairs(ends))))
+    nearest: Array = arc[tree.nearest(shapely.points(pairs(points)))]
+    return nearest
