@@ -9,7 +9,7 @@ from itertools import islice
 
 from camsynth.errors import CamsynthError, suggestion
 from camsynth.motion.clauses import clauses
-from camsynth.motion.laws import LAWS, law_name
+from camsynth.motion.laws import LAWS, SYNONYMS, law_name
 from camsynth.motion.piecewise import Piecewise
 from camsynth.motion.segments import Segment, compose, per_radian
 from camsynth.units import ANGLE, DEGREES_PER, MILLIMETRES_PER, Quantity, split_unit
@@ -47,6 +47,26 @@ def parse_motion(
         raise CamsynthError("motion: this motion does not repeat, so it takes no 'start'.")
     laps, angle = divmod(start[0], math.tau)
     return motion.delayed(angle).raised(start[1] - laps * gain)
+
+
+def with_law(text: str, default: str, law: str) -> tuple[str | None, bool]:
+    """A sound text with a law in place of each rough one that it names; None if it names none.
+
+    Also tells whether a move is left to the default law.
+    """
+    parts, is_changed, uses_default = [], False, False
+    for clause in clauses(text):
+        words = clause[0].split()
+        named = [word.lower().replace("_", "-") for word in words]
+        # A law comes after the span, so a span of 345 is not taken for one.
+        after = next((n + 2 for n, word in enumerate(named) if word == "over"), len(words))
+        laws = ((n, SYNONYMS.get(named[n], named[n])) for n in range(len(words))[after : after + 2])
+        own = next(((n, name) for n, name in laws if name in LAWS), None)
+        uses_default |= words[0].lower() in _DIRECTIONS and own is None
+        if own and LAWS[own[1]].is_rough:
+            words[own[0]], is_changed = law, True
+        parts.append(" ".join(words))
+    return "; ".join(parts) if is_changed else None, uses_default
 
 
 def _closed(segments: list[Segment], quantity: Quantity, gain: float) -> list[Segment]:

@@ -16,6 +16,7 @@ class Law:
     shape: Callable[..., Shape] | None  # takes the settings; None if it is found to fit its ends
     settings: Mapping[str, float] = field(default_factory=dict)  # with their defaults
     inflection: float | None = 0.5  # where the velocity peaks, if that can be moved
+    is_rough: bool = False  # its acceleration jumps beside a dwell
     ends: tuple[str, ...] = ()  # the conditions that a text may set; neighbours give the rest
 
     @property
@@ -140,13 +141,21 @@ LAWS = {
         inflection=None,
         ends=("v0", "a0", "v1", "a1"),
     ),
-    "cosine": Law("For rise and return with no dwell; jolts beside one.", _cosine),
+    "cosine": Law("For rise and return with no dwell; jolts beside one.", _cosine, is_rough=True),
     "double-harmonic": Law(
-        "Leaves a dwell and returns with none at the top.", _double_harmonic, inflection=2 / 3
+        "Leaves a dwell and returns with none at the top.",
+        _double_harmonic,
+        inflection=2 / 3,
+        is_rough=True,
     ),
-    "parabolic": Law("Least peak acceleration, but it jumps; slow cams only.", _parabolic),
+    "parabolic": Law(
+        "Least peak acceleration, but it jumps; slow cams only.", _parabolic, is_rough=True
+    ),
     "linear": Law(
-        "Constant speed; put a polynomial on each side.", _polynomial(0, 1), inflection=None
+        "Constant speed; put a polynomial on each side.",
+        _polynomial(0, 1),
+        inflection=None,
+        is_rough=True,
     ),
     "blended-linear": Law(
         "Constant speed between cycloidal ends; set their share with blend.",

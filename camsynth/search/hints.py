@@ -1,45 +1,67 @@
-"""Hints that are tried before they are given."""
+"""Hints that are tried before they are given: one change, which clears all that it can."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from camsynth.checks.examined import Examined
 from camsynth.design.base import Design
 from camsynth.design.kinds import Number
-from camsynth.design.parameters import Parameter
+from camsynth.search.levers import Change, Lever, dimensions, levers, smooth_law
 from camsynth.search.trials import excess, trial
 from camsynth.verdicts import SEVERITY, Check, worst_of_each
 
 _FIRST_STEP = 1.15
-_LONGER_STEPS = (2, 4, 8, 14)  # powers of the first
-_MODEST = 4
-_SMOOTH_LAW = "cycloid"
+_LONGER_STEPS = (2, 4, 8, 14, 20)  # powers of the first
+_MODEST = 4  # a longer step is worth naming only if it clears something
 _UNTRIED = ("search", "input", "accuracy", "overshoot")  # no dimension cures these
+_OF_A_CORNER = ("undercut", "curvature", "contact-stress", "lift-off")
+_OF_THE_MOTION = ("pressure-angle", "undercut", "curvature", "continuity")
+_OF_LINKS = ("assembly", "transmission-angle")
+# The work allowed, in samples of the cycle. Trimming a corner costs as much as many.
+_WORK, _CORNER_WORK = 30_000, 4_000
+_FEWEST_TRIALS = 6
+_GIVEN_CAM = "That is the given cam's own. To change it, design a new one with --motion."
 
 
-class _Change(NamedTuple):
-    key: str
-    value: object
-    factor: float
-    result: Examined
+class _Tried(NamedTuple):
+    change: Change
+    checks: dict[str, Check]  # the worst of each name
+    lever: Lever | None = None
+    power: int = 0
+
+    def severity(self, name: str) -> int:
+        """A check that could not be made has not passed."""
+        return SEVERITY[self.checks[name].status if name in self.checks else "fail"]
+
+    def rank(self, names: Sequence[str]) -> tuple[int, int, float]:
+        """Failures, faults, and how far those are from their limits."""
+        left = [name for name in names if self.severity(name)]
+        far = sum(excess(self.checks[name]) if name in self.checks else 100 for name in left)
+        return sum(self.severity(name) > 1 for name in left), len(left), round(far, 4)
+
+    def breaks(self, before: "_Tried") -> list[str]:
+        """The checks that do worse. One that could not be made before may warn."""
+        return [
+            name
+            for name in self.checks
+            if self.severity(name) > (before.severity(name) if name in before.checks else 1)
+        ]
 
 
-def advised(result: Examined) -> Examined:
-    """The result with a hint for each fault that one changed value eases, breaking nothing."""
-    faults = [check for check in worst_of_each(result.checks) if _needs_advice(check)]
-    mechanism = result.mechanism
-    # A given cam's dimensions are facts: another would give another motion.
-    is_given = mechanism and mechanism.is_measured and mechanism.drive.given_at == "follower"
-    if not faults or is_given:
-        return result
-    changes = list(_first_steps(result, faults))
-    hints = {fault.name: hint for fault in faults if (hint := _hint(result, fault, changes))}
+def advised(found: Examined) -> Examined:
+    faults = [check.name for check in worst_of_each(found.checks) if _needs_advice(check)]
+    mechanism = found.mechanism
+    if mechanism and mechanism.is_measured and mechanism.drive.given_at == "follower":
+        # A given cam's dimensions are facts: another would give another motion.
+        hints = {name: _GIVEN_CAM for name in faults if name in _OF_THE_MOTION}
+    else:
+        hints = dict(_hints(found, faults)) if faults else {}
     checks = [
         replace(check, hint=hints.get(check.name, check.hint)) if _needs_advice(check) else check
-        for check in result.checks
+        for check in found.checks
     ]
-    return replace(result, checks=checks)
+    return replace(found, checks=checks)
 
 
 def _needs_advice(check: Check) -> bool:
@@ -47,101 +69,105 @@ def _needs_advice(check: Check) -> bool:
     return check.status != "pass" and check.name not in _UNTRIED and not check.hint.startswith("--")
 
 
-def _levers(design: Design) -> list[str]:
-    idle = {key for key, _ in design.idle()}
-    return [key for key in design.levers if key not in idle and design[key]]
+def _worst(found: Examined) -> dict[str, Check]:
+    return {check.name: check for check in worst_of_each(found.checks)}
 
 
-def _first_steps(result: Examined, faults: list[Check]) -> Iterator[_Change]:
-    design = result.design
-    if (
-        result.figures.get("peak_jerk") is None
-        and getattr(design, "law", _SMOOTH_LAW) != _SMOOTH_LAW
-    ):
-        yield _Change("law", _SMOOTH_LAW, 1.0, trial(design, {"law": _SMOOTH_LAW}))
-    if any(fault.name != "continuity" for fault in faults):
-        for key in _levers(design):
-            yield from (_scaled(design, key, f) for f in (_FIRST_STEP, 1 / _FIRST_STEP))
-
-
-def _scaled(design: Design, key: str, factor: float) -> _Change:
-    value: Any = design[key]
-    if isinstance(value, tuple):  # a joint, which is moved along the main shaft
-        value = (value[0], float(f"{value[1] * factor:.3g}"), value[2])
-    else:
-        value = float(f"{value * factor:.3g}")
-    return _Change(key, value, factor, trial(design, {key: value}))
-
-
-def _hint(result: Examined, fault: Check, changes: list[_Change]) -> str | None:
-    design = result.design
-
-    def left(change: _Change) -> tuple[int, float]:
-        """How much of the fault remains. A change that breaks something else is no help."""
-        failed = {check.name for check in result.checks if check.status == "fail"}
-        now = _same_check(change.result, fault)
-        if now is None or any(
-            c.status == "fail" and c.name not in failed for c in change.result.checks
-        ):
-            return len(SEVERITY), 0.0
-        # Moving the limit toward a value that is no better eases nothing.
-        limit_moved = now.value is not None and fault.value is not None and now.limit != fault.limit
-        if (
-            now.status != "pass"
-            and limit_moved
-            and (replace(now, limit=fault.limit).margin or 0) <= (fault.margin or 0)
-        ):
-            return max(_badness(now), _badness(fault))
-        return _badness(now)
-
-    # A fault with no measure, or at the end of its scale, may need a longer step to show a gain.
-    starts = [min(changes, key=left)] if changes else []
-    if starts and left(starts[0]) >= _badness(fault):
-        starts = [change for change in changes if left(change) == _badness(fault)]
-    best = None
-    for change in starts:
-        for power in _LONGER_STEPS if change.factor != 1 else ():
-            if left(change)[0] == 0:
-                break
-            longer = _scaled(
-                design, change.key, _FIRST_STEP ** (power if change.factor > 1 else -power)
-            )
-            if left(longer) > left(change):
-                break
-            # A change by several times over is worth naming only if it clears the fault.
-            change = longer if power <= _MODEST or left(longer)[0] == 0 else change
-        best = change if left(change) < (left(best) if best else _badness(fault)) else best
-        if best and left(best)[0] == 0:
+def _hints(found: Examined, faults: list[str]) -> Iterator[tuple[str, str]]:
+    design, now = found.design, _Tried(Change({}, ""), _worst(found))
+    cornered = found.running is not None and found.figures["peak_acceleration"] is None
+    of_law = [
+        name for name in faults if name == "continuity" or (cornered and name in _OF_A_CORNER)
+    ]
+    base, names = now, [name for name in faults if name not in of_law]
+    if of_law and (law := smooth_law(design)):
+        smooth = _Tried(law, _worst(trial(design, law.values)))
+        cleared = [name for name in of_law if not smooth.severity(name)]
+        yield from ((name, _words(design, name, now, smooth)) for name in cleared)
+        # With corners, the law must change first. What it leaves is then no fault of the law.
+        if cornered and "continuity" in cleared:
+            base, cornered = smooth, False
+            names = [name for name in faults if name not in cleared]
+    samples = len(found.mechanism.drive.grid().samples) if found.mechanism else 500
+    tried = _tries(design, base, names, _WORK // (samples + _CORNER_WORK * cornered))
+    while names:
+        best = min(tried, key=lambda one: (one.rank(names), abs(one.power)))
+        # What it does not help may need a change of its own, which must not undo this one.
+        tried = [one for one in tried if one.lever is not best.lever] or [base]
+        helped = [name for name in names if best.rank([name]) < now.rank([name])]
+        cleared = [name for name in helped if not best.severity(name)]
+        for name in helped:
+            if name in cleared or all(one.severity(name) for one in tried):
+                names.remove(name)
+                yield name, _words(design, name, now, best)
+        if not helped:
             break
-    return None if best is None else _words(design, fault, best)
+    yield from ((name, now.checks[name].hint + _further(design, name)) for name in names)
 
 
-def _badness(check: Check) -> tuple[int, float]:
-    return SEVERITY[check.status], round(excess(check), 4) if check.status != "pass" else 0.0
+def _tries(design: Design, base: _Tried, names: list[str], budget: int) -> list[_Tried]:
+    """The base, and the changes to it that are worth naming: a step each way, then longer ones."""
+    tried, left = [base], max(budget, _FEWEST_TRIALS)
+
+    def attempt(lever: Lever, power: int) -> _Tried:
+        nonlocal left
+        change, left = base.change.then(lever(_FIRST_STEP**power)), left - 1
+        one = _Tried(change, _worst(trial(design, change.values)), lever, power)
+        clears = one.rank(names)[:2] < base.rank(names)[:2]
+        if not one.breaks(base) and (clears or abs(power) <= _MODEST):
+            tried.append(one)
+        return one
+
+    def is_done() -> bool:
+        return left <= 0 or not any(map(tried[-1].severity, names))
+
+    firsts: list[_Tried] = []
+    for lever in levers(design, linkage_first=not set(names).isdisjoint(_OF_LINKS)):
+        for way in (1, -1):
+            if not is_done() and left > budget // 3:
+                firsts.append(attempt(lever, way))
+                if firsts[-1].rank(names) < base.rank(names):
+                    break  # the other way will be worse
+    # A fault with no measure, or at the end of its scale, may need a long step to show a gain.
+    for last in sorted(firsts, key=lambda one: one.rank(names)):
+        for power in _LONGER_STEPS if last.rank(names) <= base.rank(names) else ():
+            if is_done() or last.lever is None:
+                break
+            one = attempt(last.lever, power if last.power > 0 else -power)
+            if one.rank(names) > last.rank(names):
+                break
+            last = one
+    return tried
 
 
-def _same_check(result: Examined, fault: Check) -> Check | None:
-    return next((check for check in worst_of_each(result.checks) if check.name == fault.name), None)
-
-
-def _is_dimension(declared: Parameter) -> bool:
-    return declared.group == "Dimensions" and isinstance(declared.kind, Number)
-
-
-def _words(design: Design, fault: Check, change: _Change) -> str:
-    now = _same_check(change.result, fault) or fault
-    flag = f"--{change.key} {design.known(change.key).kind.show(change.value)}"
+def _words(design: Design, name: str, before: _Tried, after: _Tried) -> str:
+    was, now = before.checks[name], after.checks[name]
+    comparable = (now.unit, now.limit) == (was.unit, was.limit) and name != "assembly"
     unit = "°" if now.unit == "deg" else f" {now.unit}"
-    comparable = now.value is not None and now.unit == fault.unit and fault.name != "assembly"
-    gives = f"{now.value:.4g}{unit}" if comparable and now.limit == fault.limit else ""
+    gives = f"{now.value:.4g}{unit}" if comparable and now.value is not None else ""
     if now.status == "pass":
-        words = f"{flag} clears it" + (f" ({gives})." if gives else ".")
+        words = f"{after.change.words} clears it" + f" ({gives})" * bool(gives)
     else:
-        words = f"{flag} eases it" + (f" to {gives}." if gives else ".")
-    if change.key == "base-radius":
-        return f"{words} --base-radius auto finds the least that passes."
-    if now.status != "pass" and fault.name in ("pressure-angle", "contact-stress"):
-        keys = [key for key in _levers(design) if _is_dimension(design.known(key))]
-        ranges = (f"--vary {key}={design[key] * 0.6:.3g}:{design[key] * 1.4:.3g}" for key in keys)
-        return f"{words} To search further, add {' '.join(ranges)} --minimize {fault.name}"
-    return words
+        words = f"{after.change.words} eases it" + f" to {gives}" * bool(gives)
+    if broken := after.breaks(before):
+        words += f", but then see to {' and '.join(broken)}"
+    if "base-radius" in after.change.values:
+        return f"{words}. --base-radius auto finds the least that passes."
+    return f"{words}.{_further(design, name) * (now.status != 'pass')}"
+
+
+def _further(design: Design, name: str) -> str:
+    """The search over the dimensions. Being strict, it ends only on a design with no warning."""
+    declared = ((key, design.known(key)) for key in dimensions(design))
+    keys = [key for key, p in declared if p.group == "Dimensions" and isinstance(p.kind, Number)]
+    if not keys or name not in ("pressure-angle", "transmission-angle", "contact-stress"):
+        return ""
+    ranges = (f"--vary {key}={design[key] * 0.6:.3g}:{design[key] * 1.4:.3g}" for key in keys)
+    goal = (
+        name
+        if name == "contact-stress"
+        else "pressure-angle"
+        if design.cam_keys
+        else "acceleration"
+    )
+    return f" To search further, add {' '.join(ranges)} --minimize {goal} --strict"
