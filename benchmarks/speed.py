@@ -39,7 +39,7 @@ def run(command: list[str]) -> tuple[float, float]:
     """Wall time in seconds, and the peak memory of the largest process in MB."""
     start = time.perf_counter()
     _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status):
         sys.exit(f"failed: {command}")
     return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
@@ -69,17 +69,19 @@ def ratio(work: str, ours: float, theirs: float, goal: float) -> None:
 
 
 def start_up() -> float:
-    disc, modulator = (
-        [*CAMSYNTH, *c.split()] for c in ("disc --format csv", "modulator --alpha 47")
-    )
-    commands = (disc, RIVAL, modulator, IMPORTS)
-    times = medians(*(lambda command=command: run(command) for command in commands), rounds=9)
-    ratio("`disc --format csv` to the `mechanism` script", *times[:2], 0.35)
-    ratio("`modulator --alpha 47` to the bare imports", *times[2:], 1.5)
+    headline, rough = "modulator --alpha 47", "modulator --dwells 8 --dwell 10 --law linear"
+    ours = ("disc --format csv", headline, f"{headline} --format dxf,csv,html", rough)
+    commands = (RIVAL, IMPORTS, *([*CAMSYNTH, *words.split()] for words in ours))
+    works = (lambda command=command: run(command) for command in commands)
+    rival, imports, disc, modulator, report, hinted = medians(*works, rounds=9)
+    ratio("`disc --format csv` to the `mechanism` script", disc, rival, 0.35)
+    ratio(f"`{headline}` to the bare imports", modulator, imports, 1.2)
+    ratio("The same with `html` to without", report, modulator, 1.3)
+    ratio(f"`{rough}` to `{headline}`", hinted, modulator, 3)
     traced = [sys.executable, "-X", "importtime", "-m", "camsynth", "--help"]
     imported = subprocess.run(traced, capture_output=True, text=True, check=True).stderr
     row("NumPy modules that `--help` loads", imported.count("numpy"), 0, "")
-    return times[1]
+    return rival
 
 
 def sweeps() -> None:
@@ -111,7 +113,7 @@ def batches(count: int, rival: float) -> None:
 
     rounds = [(build(count // 10, 1), build(count, 1), build(count, 2)) for _ in range(3)]
     (few, few_memory), (many, memory), (shared, shared_memory) = np.median(rounds, axis=0)
-    ratio("One more disc cam to the `mechanism` script", (many - few) / (0.9 * count), rival, 0.05)
+    ratio("One more disc cam to the `mechanism` script", (many - few) / (0.9 * count), rival, 0.02)
     row(
         f"{count:,} designs: two cores to one",
         many / shared,

@@ -1,15 +1,19 @@
-"""DXF: one file of cut geometry for each contour, and a layout of them all."""
+"""DXF: one file of cut geometry for each contour, and a layout of them all.
 
-import io
+Layers and entities are filled into `empty.dxf`, an empty drawing as ezdxf writes it. Importing
+ezdxf and having it build each document would take half of a run.
+"""
+
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import cache
+from itertools import count
+from pathlib import Path
 
-import ezdxf
 import numpy as np
-from ezdxf.document import Drawing
-from ezdxf.layouts.layout import Modelspace
 
 from camsynth.design.cam import CamDesign
+from camsynth.geometry.jet import Array
 from camsynth.geometry.spline import DEGREE
 from camsynth.kinematics.body import Body
 from camsynth.result import Build
@@ -19,134 +23,123 @@ _UNIT_CODES = {"mm": 4, "in": 1}
 _COLOURS = (5, 1)  # blue for the first contour, red for the second
 _GREY = 8
 
-_ENTITIES = "\n  2\nENTITIES\n"
-_ENTITY = "  5\n{}\n330\n{}\n100\nAcDbEntity\n  8\n{}\n"
-_ARC = (
-    f"  0\nARC\n{_ENTITY}100\nAcDbCircle\n 10\n{{:.9f}}\n 20\n{{:.9f}}\n 30\n0.0\n 40\n{{:.9f}}\n"
-    "100\nAcDbArc\n 50\n{:.12f}\n 51\n{:.12f}\n"
+_FIRST_HANDLE = 0x2F  # that the empty drawing leaves free
+
+_LAYER = (
+    "  0\nLAYER\n  5\n{:X}\n330\n1\n100\nAcDbSymbolTableRecord\n100\nAcDbLayerTableRecord\n"
+    "  2\n{}\n 70\n0\n 62\n{}\n  6\nContinuous\n370\n-3\n390\n13\n"
 )
-_LINE = (
-    f"  0\nLINE\n{_ENTITY}100\nAcDbLine\n 10\n{{:.9f}}\n 20\n{{:.9f}}\n 30\n0.0\n"
-    " 11\n{:.9f}\n 21\n{:.9f}\n 31\n0.0\n"
-)
+_ENTITY = "  0\n{}\n  5\n{:X}\n330\n17\n100\nAcDbEntity\n  8\n{}\n100\n{}"
+_CIRCLE = "AcDbCircle\n 10\n{}\n 20\n{}\n 30\n0.0\n 40\n{}\n"
+_ARC = _CIRCLE.replace("{}", "{:.9f}") + "100\nAcDbArc\n 50\n{:.12f}\n 51\n{:.12f}\n"
+_LINE = "AcDbLine\n 10\n{}\n 20\n{}\n 30\n0.0\n 11\n{}\n 21\n{}\n 31\n0.0\n"
+_VERTEX = " 10\n{}\n 20\n{}\n"
 
 
 def files(build: Build) -> Iterator[tuple[str, bytes]]:
     first = build.workpieces[0].contour
     design, mechanism, body = first.design, first.mechanism, first.cam.body
-    with _reproducible():
-        layout = _Sheet(design)
-        for (contour, written, _, _), colour in zip(build.workpieces, _COLOURS, strict=False):
-            cam, cut = contour.cam, _Sheet(design)
-            cut.draw(written, cam.name)
-            # The outer wall of a groove surrounds the inner one, whose file has the bore.
-            if body.shows_shaft and cam.side == body.turn:
-                cut.draw_bore()
-            yield f"{design.name}-{cam.name}.dxf", cut.content()
+    layout = _Sheet(design)
+    for (contour, written, _, _), colour in zip(build.workpieces, _COLOURS, strict=False):
+        cam, cut = contour.cam, _Sheet(design)
+        cut.draw(written, cam.name)
+        # The outer wall of a groove surrounds the inner one, whose file has the bore.
+        if body.shows_shaft and cam.side == body.turn:
+            cut.draw_bore()
+        yield f"{design.name}-{cam.name}.dxf", cut.content()
 
-            if isinstance(written, Arcs):  # one entity is easier to pick, and quicker to write
-                written = Polyline.of(written.chain(), design.file_unit_mm)
-            layout.draw(written, cam.name, colour)
-            if cam.roller_radius and cam.faces not in layout.layers:
-                curve = mechanism.pitch_curve(cam)
-                pitch = outline(curve, "polyline", design.tolerance, design.file_unit_mm)
-                layout.draw(pitch, "pitch" if cam.faces else f"{cam.name}-pitch", _GREY)
-        if body.shows_shaft:
-            layout.draw_bore()
-        zero = np.zeros(1)
-        layout.draw_marks(first.cam.contact(zero, mechanism.drive.pose(zero).lift).pitch[0], body)
-        yield f"{design.name}-layout.dxf", layout.content()
-
-
-@contextmanager
-def _reproducible() -> Iterator[None]:
-    """ezdxf stamps each file with the time and a random identifier unless told otherwise."""
-    options = ezdxf.options  # type: ignore[attr-defined]
-    before = options.write_fixed_meta_data_for_testing
-    options.write_fixed_meta_data_for_testing = True
-    try:
-        yield
-    finally:
-        options.write_fixed_meta_data_for_testing = before
+        if isinstance(written, Arcs):  # one entity is easier to pick, and quicker to write
+            written = Polyline.of(written.chain(), design.file_unit_mm)
+        layout.draw(written, cam.name, colour)
+        if cam.roller_radius and cam.faces not in layout.layers:
+            curve = mechanism.pitch_curve(cam)
+            pitch = outline(curve, "polyline", design.tolerance, design.file_unit_mm)
+            layout.draw(pitch, "pitch" if cam.faces else f"{cam.name}-pitch", _GREY)
+    if body.shows_shaft:
+        layout.draw_bore()
+    zero = np.zeros(1)
+    layout.draw_marks(first.cam.contact(zero, mechanism.drive.pose(zero).lift).pitch[0], body)
+    yield f"{design.name}-layout.dxf", layout.content()
 
 
 class _Sheet:
     def __init__(self, design: CamDesign) -> None:
         self._design, self._unit = design, design.file_unit_mm
-        self._document = Drawing.new("AC1015")
-        self._document.units = _UNIT_CODES[design.output_unit]
-        self._document.header["$MEASUREMENT"] = int(design.output_unit == "mm")
-        self._space: Modelspace = self._document.modelspace()
-        self._points: list[complex] = []
-        self._tags: list[str] = []
-        self.layers: set[str] = set()
+        self._points: list[Array] = []
+        self._entities: dict[bool, list[str]] = {True: [], False: []}
+        self._handles = count(_FIRST_HANDLE)
+        self.layers: dict[str, str] = {}
 
     def draw(self, shape: Outline, layer: str, colour: int = 7) -> None:
-        space, style = self._space, self._layer(layer, colour)
         if isinstance(shape, Arcs):
-            self._draw_arcs(shape, layer)
+            self._draw_arcs(shape, layer, colour)
         elif isinstance(shape, Polyline):
-            zero = np.zeros(len(shape.bulges))
-            rows = np.column_stack(
-                [shape.vertices.real, shape.vertices.imag, zero, zero, shape.bulges]
+            rows = zip(shape.vertices.tolist(), shape.bulges.tolist(), strict=True)
+            text = f"AcDbPolyline\n 90\n{len(shape.bulges)}\n 70\n{shape.closed:d}\n" + "".join(
+                _VERTEX.format(*_xy(point)) + f" 42\n{bulge}\n" * bool(bulge)
+                for point, bulge in rows
             )
-            space.add_lwpolyline([], close=shape.closed, dxfattribs=style).lwpoints.set(rows)
+            self._add("LWPOLYLINE", text, layer, colour)
         else:
-            controls = [_xy(point) for point in shape.spline.controls.tolist()]
-            space.add_open_spline(controls, DEGREE, shape.spline.knots.tolist(), dxfattribs=style)
-        self._points += (shape.chain().points(2) / self._unit).tolist()
+            knots, controls = shape.spline.knots.tolist(), shape.spline.controls.tolist()
+            text = f"AcDbSpline\n 70\n0\n 71\n{DEGREE}\n 72\n{len(knots)}\n"
+            text += f" 73\n{len(controls)}\n 74\n0\n"
+            text += "".join(f" 40\n{knot}\n" for knot in knots)
+            text += "".join(f"{_VERTEX.format(*_xy(point))} 30\n0.0\n" for point in controls)
+            self._add("SPLINE", text, layer, colour)
+        self._points.append(shape.chain().points(2) / self._unit)
 
     def draw_bore(self) -> None:
         if hole := self._design.blank.keyed_hole:
             self.draw(Arcs.of(hole, self._unit), "bore")
         elif bore := self._design.bore:
-            self._space.add_circle((0, 0), bore / 2 / self._unit, dxfattribs=self._layer("bore"))
+            self._add("CIRCLE", _CIRCLE.format(0.0, 0.0, bore / 2 / self._unit), "bore", 7)
 
     def draw_marks(self, start: complex, body: Body) -> None:
         """A cross at the origin, and a line to where the follower is at θ = 0."""
-        reach = round(float(np.ptp(np.imag(self._points))) / 20, 3)
-        start = complex(np.round(start / self._unit, 6))
+        reach = round(float(np.ptp(np.concatenate(self._points).imag)) / 20, 3)
         for arm in (reach, 1j * reach):
-            self._space.add_line(_xy(-arm), _xy(arm), dxfattribs=self._layer("centre", _GREY))
-        ends = body.zero_mark(start, reach)
-        self._space.add_line(_xy(ends[0]), _xy(ends[1]), dxfattribs=self._layer("zero-mark", 3))
+            self._add("LINE", _LINE.format(*_xy(-arm), *_xy(arm)), "centre", _GREY)
+        ends = body.zero_mark(complex(np.round(start / self._unit, 6)), reach)
+        self._add("LINE", _LINE.format(*_xy(ends[0]), *_xy(ends[1])), "zero-mark", 3)
 
     def content(self) -> bytes:
-        points = np.round(self._points, 3)
+        points = np.round(np.concatenate(self._points), 3)
         low = complex(points.real.min(), points.imag.min())
         high = complex(points.real.max(), points.imag.max())
-        self._space.reset_extents((*_xy(low), 0), (*_xy(high), 0))
-        self._document.set_modelspace_vport(round(abs(high - low), 3), _xy((low + high) / 2))
-        stream = io.StringIO()
-        self._document.write(stream)
-        before, after = stream.getvalue().split(_ENTITIES)
-        return "".join([before, _ENTITIES, *self._tags, after]).encode("ascii")
+        box = *_xy(low), *_xy(high), *_xy((low + high) / 2), round(abs(high - low), 3)
+        fields: dict[str, object] = {
+            **dict(zip(("left", "bottom", "right", "top", "x", "y", "height"), box, strict=True)),
+            **{f"last{n}": f"{next(self._handles):X}" for n in range(5)},
+            "unit": _UNIT_CODES[self._design.output_unit],
+            "metric": int(self._design.output_unit == "mm"),
+            "layer_count": 2 + len(self.layers),
+            "layers": "".join(self.layers.values()),
+            "entities": "".join(self._entities[True] + self._entities[False]),
+        }
+        return _empty().format_map(fields).encode("ascii")
 
-    def _draw_arcs(self, arcs: Arcs, layer: str) -> None:
-        """As text, which `content` splices in: ezdxf's entity objects would take most of a run."""
-        columns = (
-            arcs.turn,
-            arcs.start,
-            arcs.end,
-            arcs.centre,
-            arcs.radius,
-            arcs.start_deg,
-            arcs.end_deg,
-        )
-        for turn, start, end, centre, radius, *angles in zip(
-            *(c.tolist() for c in columns), strict=True
-        ):
-            owner = self._document.entitydb.next_handle(), self._space.layout_key, layer
+    def _draw_arcs(self, arcs: Arcs, layer: str, colour: int) -> None:
+        columns = arcs.turn, arcs.start, arcs.end, arcs.centre, arcs.radius
+        rows = zip(*(c.tolist() for c in (*columns, arcs.start_deg, arcs.end_deg)), strict=True)
+        for turn, start, end, centre, radius, *angles in rows:
             if turn:  # a DXF arc always runs counter-clockwise
-                self._tags.append(_ARC.format(*owner, *_xy(centre), radius, *angles[:: int(turn)]))
+                text = _ARC.format(*_xy(centre), radius, *angles[:: int(turn)])
             else:
-                self._tags.append(_LINE.format(*owner, *_xy(start), *_xy(end)))
+                text = _LINE.replace("{}", "{:.9f}").format(*_xy(start), *_xy(end))
+            self._add("ARC" if turn else "LINE", text, layer, colour, is_loose=True)
 
-    def _layer(self, name: str, colour: int = 7) -> dict[str, str]:
-        if name not in self.layers:
-            self.layers.add(name)
-            self._document.layers.add(name, color=colour)
-        return {"layer": name}
+    def _add(self, kind: str, text: str, layer: str, colour: int, is_loose: bool = False) -> None:
+        if layer not in self.layers:
+            self.layers[layer] = _LAYER.format(next(self._handles), layer, colour)
+        # Loose arcs come first, so that a part that has not changed keeps its bytes.
+        self._entities[is_loose].append(_ENTITY.format(kind, next(self._handles), layer, text))
+
+
+@cache
+def _empty() -> str:
+    text = Path(__file__).with_name("empty.dxf").read_text("ascii")
+    return re.sub(r"@(\w+)@", r"{\1}", text.replace("{", "{{").replace("}", "}}"))
 
 
 def _xy(point: complex) -> tuple[float, float]:

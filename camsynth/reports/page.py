@@ -9,12 +9,13 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from camsynth.checks.examined import tidy
 from camsynth.design.files import design_text
 from camsynth.geometry.jet import Array
 from camsynth.reports import words
-from camsynth.reports.diagrams import diagram_figure
+from camsynth.reports.diagrams import Diagrams, diagrams_of
+from camsynth.reports.inks import SERIES, STATUS_COLOURS
 from camsynth.reports.scene import Disc, Label, Line, Profile, View, scene
-from camsynth.reports.sheet import rendered
 from camsynth.result import Build
 
 FRAMES = 360
@@ -26,15 +27,10 @@ def report(build: Build) -> bytes:
     page: dict[str, Any] = {"views": [], "diagrams": None}
     if mechanism is not None:
         theta = np.linspace(0, mechanism.cycle, FRAMES + 1)
-        figure = diagram_figure(result, mechanism)
-        svg = _inline(rendered(figure, "svg"))
-        boxes = [
-            [round(100 * side, 3) for side in axes.get_position().bounds] for axes in figure.axes
-        ]
         output = mechanism.drive.position(theta) * mechanism.drive.quantity.to_unit
         page = {
             "views": [_view(view) for view in scene(result, mechanism, theta)],
-            "diagrams": {"svg": svg, "boxes": boxes},
+            "diagrams": _diagrams(diagrams_of(result, mechanism)),
             "motion": {
                 "angle": _numbers(np.degrees(theta)),
                 "output": _numbers(output),
@@ -107,8 +103,21 @@ def _view(view: View) -> dict[str, Any]:
     return {"title": view.title, "box": _numbers(np.array(box)), "shapes": shapes}
 
 
-def _numbers(values: Array) -> list[float | None]:
-    return [value if value == value else None for value in (np.round(values, 3) + 0.0).tolist()]
+def _diagrams(found: Diagrams) -> dict[str, Any]:
+    plain = []
+    for title, series, check, radii in found.diagrams:
+        lines = zip(series.items(), SERIES * 9, strict=False)
+        shown = [{"name": n, "colour": c, "values": _numbers(v, 6)} for (n, v), c in lines]
+        mark = check and tidy({"at": check.at_deg, "value": check.value, "limit": check.limit})
+        if check and mark:
+            mark |= {"colour": STATUS_COLOURS[check.status], "name": check.name}
+        plain.append({"title": title, "series": shown, "radii": radii, "mark": mark})
+    return found._asdict() | {"angle": _numbers(found.angle, 5), "diagrams": plain}
+
+
+def _numbers(values: Array, decimals: int = 3) -> list[float | None]:
+    finite = np.where(np.isfinite(values), np.round(values, decimals) + 0.0, np.array(None))
+    return list(finite.tolist())
 
 
 def _points(points: Array) -> list[tuple[float | None, float | None]]:

@@ -11,7 +11,7 @@ from camsynth.geometry.curve import Curve
 from camsynth.geometry.jet import Array, Jet, along
 from camsynth.kinematics.cams import Cam
 from camsynth.kinematics.mechanism import Mechanism, Part, Pose
-from camsynth.reports.style import DARK, GREY, SERIES, STATUS_COLOURS, Ink
+from camsynth.reports.inks import DARK, GREY, SERIES, STATUS_COLOURS, Ink
 from camsynth.verdicts import worst_of_each
 
 _BAR, _JOINT, _FIXED = Ink(DARK, 2.2), Ink(DARK, 1.2, "#ffffff"), Ink(DARK, 1.2, DARK)

@@ -12,9 +12,11 @@ from matplotlib.path import Path
 from camsynth.checks.examined import Examined
 from camsynth.geometry.jet import pairs
 from camsynth.reports import words
-from camsynth.reports.diagrams import draw_diagrams
+from camsynth.reports.diagrams import diagrams_of
+from camsynth.reports.inks import GREY, STATUS_COLOURS
+from camsynth.reports.plots import draw_diagrams
 from camsynth.reports.scene import Disc, Label, Line, Profile, View, scene
-from camsynth.reports.style import BACKING, GREY, STATUS_COLOURS, styled
+from camsynth.reports.style import BACKING, styled
 from camsynth.verdicts import worst_of_each
 
 _WIDTH, _BODY, _LINE = 14.0, 8.0, 0.19  # inches
@@ -42,7 +44,7 @@ def sheet(result: Examined) -> Figure:
     else:
         drawing, diagrams = rest.subfigures(1, 2, width_ratios=[6, 7])
     draw_views(drawing, views)
-    draw_diagrams(diagrams, result, mechanism, columns=4 if is_wide else 2)
+    draw_diagrams(diagrams, diagrams_of(result, mechanism), columns=4 if is_wide else 2)
     return figure
 
 

@@ -13,7 +13,8 @@ from matplotlib.ticker import MultipleLocator
 
 from camsynth.geometry.jet import pairs
 from camsynth.reports import words
-from camsynth.reports.style import GREY, SERIES, STATUS_COLOURS, styled
+from camsynth.reports.inks import GREY, SERIES, STATUS_COLOURS
+from camsynth.reports.style import styled
 
 if TYPE_CHECKING:
     from camsynth.shop.inspection import Inspection

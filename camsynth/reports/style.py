@@ -1,17 +1,15 @@
-"""The look that all pictures share."""
+"""The look of all that Matplotlib draws."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib
 from matplotlib.rcsetup import cycler
 
-# Told apart with any colour vision, and in grey.
-SERIES = ("#1f62a8", "#d9730d", "#2a9d8f", "#7b5ea7", "#8c6d31", "#d45087")
-STATUS_COLOURS = {"pass": "#1b7a3d", "warn": "#9a6400", "fail": "#b3261e"}
-DARK, GREY = "#333333", "#8a8a8a"
+from camsynth.reports.inks import SERIES
+
 BACKING = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.5}  # behind a label
 
 _SETTINGS: dict[Any, Any] = {
@@ -31,13 +29,6 @@ _SETTINGS: dict[Any, Any] = {
     "svg.hashsalt": "camsynth",
     "text.parse_math": False,  # a design's name may hold dollar signs
 }
-
-
-class Ink(NamedTuple):
-    colour: str
-    width: float = 1.0
-    fill: str | None = None
-    dashed: bool = False
 
 
 @contextmanager

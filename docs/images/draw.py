@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 
 import camsynth
 from camsynth.checks.examining import examine
+from camsynth.reports.inks import STATUS_COLOURS
 from camsynth.reports.scene import View, scene
 from camsynth.reports.sheet import draw_view, rendered, sheet
-from camsynth.reports.style import STATUS_COLOURS, styled
+from camsynth.reports.style import styled
 
 HERE = Path(__file__).parent
 NOTE = "#7b2d8e"

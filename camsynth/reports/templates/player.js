@@ -1,18 +1,13 @@
-"use strict";
-const { views, motion } = JSON.parse(document.getElementById("scene").textContent);
+const { views, motion, charts } = JSON.parse(document.getElementById("scene").textContent);
 const slider = document.getElementById("angle");
 const button = document.getElementById("play");
 const SECONDS_A_TURN = 6;
-
-function set(element, attributes) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-}
 
 // Adds a shape to a view, and returns the function that poses it in a frame.
 // A point is null where the linkage cannot reach, and its shape is then hidden.
 function add(svg, shape, size) {
   const tag = shape.path ? "path" : shape.line ? "polyline" : shape.centre ? "circle" : "text";
-  const element = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
+  const element = draw(svg, tag);
   const place = (points, attributes) => {
     const reached = !points.flat().includes(null);
     element.style.visibility = reached ? "" : "hidden";
@@ -55,12 +50,12 @@ const posers = [...document.querySelectorAll("svg.view")].flatMap((svg, index) =
   return shapes.map((shape) => add(svg, shape, Math.max(box[2] / (index ? 0.6 : 1.3), box[3])));
 });
 
+const showAngle = drawDiagrams(document.getElementById("diagrams"), charts, () => show());
+
 function show() {
   const frame = slider.valueAsNumber;
   posers.forEach((pose) => pose(frame));
-  for (const cursor of document.querySelectorAll(".cursor")) {
-    cursor.style.left = `${(100 * frame) / slider.max}%`;
-  }
+  showAngle(motion.angle[frame]);
   const output = motion.output[frame];
   document.getElementById("reading").textContent =
     `input ${motion.angle[frame].toFixed(2)}°, output ` +
