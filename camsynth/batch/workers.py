@@ -1,4 +1,8 @@
-"""Running one function over many items on all cores, in order and in bounded memory."""
+"""Running one function over many items on all cores, in order and in bounded memory.
+
+Each worker has a pipe of its own. A pool's workers share one, and a worker that is killed half way
+through an answer leaves the pool waiting for the rest of it for ever.
+"""
 
 import multiprocessing
 import os
@@ -6,10 +10,10 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from multiprocessing.process import BaseProcess
-from typing import TypeVar
+from contextlib import ExitStack, suppress
+from itertools import islice
+from multiprocessing.connection import wait
+from typing import Any, TypeVar
 
 from camsynth.errors import CamsynthError
 from camsynth.exports.atomic import uninterrupted
@@ -17,7 +21,8 @@ from camsynth.exports.atomic import uninterrupted
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_QUEUED_PER_WORKER = 4
+_QUEUED_PER_WORKER = 2
+_AHEAD_PER_WORKER = 8  # of the answer that is awaited
 _MOST_ON_WINDOWS = 61
 
 
@@ -30,36 +35,64 @@ def each(work: Callable[[Item], Answer], items: Iterable[Item], jobs: int) -> It
     if jobs <= 1:
         yield from map(work, items)
         return
-    others = set(multiprocessing.active_children())
-    count = min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs
-    pool = ProcessPoolExecutor(count, initializer=_follow_parent)
-    pending: deque[Future[Answer]] = deque()
-    try:
-        for item in items:
-            with uninterrupted():  # a worker starts here, and must not be left half made
-                pending.append(pool.submit(work, item))
-            if len(pending) >= _QUEUED_PER_WORKER * count:
-                yield pending.popleft().result()
-        while pending:
-            yield pending[0].result()
-            pending.popleft()
-    except BrokenProcessPool:
-        raise CamsynthError("a worker was killed, perhaps for memory. Try fewer --jobs.") from None
-    finally:
-        with uninterrupted():
-            if pending:
-                for worker in set(multiprocessing.active_children()) - others:
-                    worker.kill()
-            pool.shutdown(wait=not pending)
+    with ExitStack() as started:
+        queues: dict[Any, deque[int]] = {}  # the numbers of the items that each worker has
+        for _ in range(min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs):
+            ours, theirs = multiprocessing.Pipe()
+            worker = multiprocessing.Process(target=_serve, args=(work, theirs), daemon=True)
+            with uninterrupted(), theirs:  # a worker must not be left half made
+                worker.start()
+                for ending in (ours.close, worker.join, worker.kill):
+                    started.callback(ending)
+            queues[ours] = deque()
+        try:
+            yield from _in_order(queues, iter(items))
+        except (EOFError, ConnectionError):
+            raise CamsynthError(
+                "a worker was killed, perhaps for memory. Try fewer --jobs."
+            ) from None
 
 
-def _follow_parent() -> None:
+def _in_order(queues: dict[Any, deque[int]], items: Iterator[Any]) -> Iterator[Any]:
+    answers: dict[int, Any] = {}
+    sent = given = 0
+    while True:
+        pipe = min(queues, key=lambda pipe: len(queues[pipe]))
+        has_room = len(queues[pipe]) < _QUEUED_PER_WORKER
+        has_room &= sent < given + _AHEAD_PER_WORKER * len(queues)
+        if has_room and (batch := list(islice(items, 1))):
+            pipe.send(batch[0])
+            queues[pipe].append(sent)
+            sent += 1
+            continue
+        if given == sent:
+            return
+        ready: list[Any] = wait(list(queues), 0 if given in answers else None)
+        for pipe in ready:
+            answer = pipe.recv()
+            answers[queues[pipe].popleft()] = answer
+        if given in answers:
+            if isinstance(answer := answers.pop(given), Exception):
+                raise answer
+            given += 1
+            yield answer
+
+
+def _serve(work: Callable[[Any], object], pipe: Any) -> None:
     """A worker leaves Ctrl-C to its parent, and ends with it, however that ends."""
 
-    def watch(parent: BaseProcess) -> None:
+    def watch(parent: Any) -> None:
         parent.join()
         os._exit(1)
 
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    with suppress(EOFError, OSError):
+        while True:
+            item = pipe.recv()
+            try:
+                answer = work(item)
+            except Exception as error:
+                answer = error
+            pipe.send(answer)

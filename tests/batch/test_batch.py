@@ -11,6 +11,9 @@ from xml.etree import ElementTree
 import pytest
 from oracles import ROOT, contents
 
+from camsynth import CamsynthError
+from camsynth.batch.workers import each
+
 
 def designs(**texts):
     Path("designs").mkdir(exist_ok=True)
@@ -99,7 +102,7 @@ def test_ctrl_c_stops_the_batch_and_leaves_only_whole_runs():
         while not list(Path().glob("out/*.json")) and process.poll() is None:
             time.sleep(0.01)
         os.killpg(process.pid, signal.SIGINT)
-        errors = process.communicate()[1]
+        errors = process.communicate(timeout=60)[1]
     assert (process.returncode, errors) == (130, b"")
     finished = len(list(Path("out").glob("*.json")))
     assert 0 < finished < 400 and len(contents()) == 6 * finished
@@ -281,3 +284,11 @@ def test_a_loose_contour_tolerance_does_not_excuse_a_changed_bore(cli):
     cli("build designs")
     designs(a="bore = 20.04\ntolerance = 0.05")
     assert "bore has changed" in cli("build designs --check").out
+
+
+def test_workers_keep_the_order_and_pass_on_an_error_or_their_own_death():
+    assert list(each(abs, range(-99, 0), 2)) == list(range(99, 0, -1))
+    with pytest.raises(ValueError, match="'x'"):
+        list(each(int, "12x4", 2))
+    with pytest.raises(CamsynthError, match="killed"):
+        list(each(os._exit, [1, 1], 2))
