@@ -221,9 +221,9 @@ class SplineMotion:
         apart = (np.diff(inner, prepend=0) > 1e-9) & (inner < math.tau - 1e-9)
         return np.array([0.0, *inner[apart], math.tau])
 
-    def __call__(self, theta: Array) -> Jet:
+    def __call__(self, theta: Array, order: int = 3) -> Jet:
         within = theta % math.tau
-        periodic = Jet(*(self.spline(within, order) for order in range(4)))
+        periodic = Jet(*(self.spline(within, k) for k in range(order + 1)))
         return periodic + Jet.variable(theta) * (self.gain / math.tau) + self.base
 
     def raised(self, amount: float) -> "SplineMotion":

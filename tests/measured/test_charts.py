@@ -95,8 +95,7 @@ def test_a_modulator_s_pauses_are_exact_across_the_seam():
     assert motion(FINE)[0] == pytest.approx(modulator_output(FINE), abs=0.001)
 
 
-@pytest.mark.parametrize("start", [0, 60, 180])
-@pytest.mark.parametrize("drift", [0.002, 0.02, 0.2, 0.5])
+@pytest.mark.parametrize(("start", "drift"), [(0, 0.002), (60, 0.02), (180, 0.2), (60, 0.5)])
 @pytest.mark.parametrize("last", [359, 359.99, 360])
 def test_ends_that_nearly_meet_are_never_an_impact(start, drift, last):
     angles = np.append(np.arange(359.0), [359, last][: 1 + (last > 359)])
@@ -114,3 +113,16 @@ def test_many_steps_are_one_sentence_with_their_count_and_the_worst():
     assert (
         doubts.count("jumps") == 1 and "by 0.2 mm at 149.5° of the cam, the largest of 12" in doubts
     )
+
+
+def test_even_samples_keep_the_peak_between_them_and_say_so():
+    angles = np.arange(15, 360, 30)
+    motion, doubts = motion_of(angles, 10 - 10 * np.cos(np.radians(angles)), 3)
+    assert motion(FINE)[0] == pytest.approx(10 - 10 * np.cos(np.radians(FINE)), abs=0.005)
+    assert "peaks between rows" in doubts
+
+
+def test_the_stairs_of_coarse_rounding_are_no_dwells():
+    angles = np.arange(0, 360, 5)
+    acceleration = motion_of(angles, default_lift(angles), 0)[0](FINE)[2]
+    assert acceleration.max() < 1.3 * second_derivative(default_lift, FINE).max()

@@ -345,3 +345,23 @@ def test_a_given_cam_s_motion_is_written_whatever_the_checks_say(cli):
     assert lift == pytest.approx(5 - 5 * ROUND.real, abs=0.003)
     jammed = build(Disc(contour=path, offset=60))
     assert failures(jammed) == {"assembly"} and jammed.notes[0].startswith("Read the outline")
+
+
+def test_a_dowel_beside_a_hexagonal_bore_is_not_the_centre():
+    def holed(space, dowel):
+        space.add_ellipse((150, 100), (60, 0), 0.8)
+        space.add_lwpolyline(xy(152 + 100j + 10 * ROUND[::60]), close=True)
+        space.add_circle((170, 90), dowel)
+
+    with pytest.raises(CamsynthError, match=r"dowel.*\(152, 100\)"):
+        read(drawn(lambda space: holed(space, 2)))
+    assert "(152, 100)" in read(drawn(lambda space: holed(space, 8))).warnings[0]
+
+
+def test_an_outline_that_lies_on_its_own_exploded_copy():
+    def doubled(space):
+        for entity in space.add_lwpolyline(LOBE, "xyb", close=True).virtual_entities():
+            space.add_entity(entity)
+
+    single = ring(read(drawn(lambda space: space.add_lwpolyline(LOBE, "xyb", close=True))))
+    assert apart(ring(read(drawn(doubled))), single) < 0.001

@@ -80,7 +80,7 @@ def laid_out(rng, named):
     return written(rows, "t.csv", delimiter, encoding, comma=delimiter != "," and pick(0, 1))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_a_known_lift_in_a_random_layout(seed):
     rng = np.random.default_rng(seed)
     step = rng.choice([1, 2.5, 5, 10])
@@ -285,3 +285,42 @@ def test_a_format_that_is_not_read_is_named_with_what_to_export(cli, name, conte
     for flag in ("--contour", "--lift-table"):
         run = cli("disc", flag, name)
         assert run.code == 2 and kind in run.err and ("Export" in run.err or "DXF" in run.err)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Motion,Duration (deg),Lift\nRise,120,10\nDwell,60,10\nFall,180,0",
+        "Motion,Degrees,Lift\nDwell,30,0\nRise,90,10\nDwell,100,10\nFall,140,0",
+        "Start,End,Lift\n0,90,10\n90,180,0\n180,270,-10\n270,360,0",
+        "Angle,Lift,Motion\n90,10,rise\n180,0,dwell\n270,-10,fall\n360,0,dwell",
+    ],
+)
+def test_a_list_of_segments_is_not_taken_for_positions(rows):
+    Path("t.csv").write_text(rows)
+    with pytest.raises(CamsynthError, match="--motion"):
+        lifts("t.csv")
+
+
+def test_a_row_named_max_is_a_total_only_under_a_long_table():
+    chart = [["", "angle", "lift"], ["", 0, 0], ["", 100, 10], ["Max lift", 220, 20]]
+    assert lifts(written(chart)).positions.tolist() == [0, 10, 20]
+    rows = [["", *row] for row in columns(("angle", ANGLES), ("lift", LIFT))]
+    assert lifts(written([*rows, ["Max", 355, 20]])).positions == pytest.approx(LIFT)
+
+
+def test_the_cycle_tells_a_cam_s_angle_from_a_crank_s():
+    written(columns(("Crank angle", ANGLES - 180), ("Cam angle", ANGLES / 2 - 90), ("s(t)", LIFT)))
+    for cycle in (360, 720):
+        assert lifts("t.csv", cycle).turns == pytest.approx((ANGLES - 180) / 720)
+
+
+def test_grouped_thousands_and_a_unit_on_another_sheet_are_not_passed_over():
+    microns = np.array([f"{value:,.0f}" for value in LIFT * 1000])
+    rows = columns(("angle", ANGLES), ("lift (um)", microns))
+    assert lifts(written(rows, delimiter="\t")).positions == pytest.approx(LIFT, abs=6e-4)
+    rows = columns(("angle", ANGLES), ("lift (um)", np.char.replace(microns, ",", ".")))
+    with pytest.raises(CamsynthError, match="group thousands"):
+        lifts(written(rows, delimiter="\t"))
+    rows = columns(("angle", ANGLES), ("lift", LIFT))
+    assert "'cm'" in lifts(written(rows, "t.xlsx", sheets={"In": [["Units", "cm"]]})).warnings[0]

@@ -177,4 +177,4 @@ def _seems_grouped(sizes: Array) -> bool:
     broken = sizes[sizes % 1 != 0]
     if len(broken) < 3 or broken.min() < 1 or resolution(broken) != 0.001:
         return False
-    return bool(np.sum(sizes > 3 * broken.max()) > 1 and sizes.max() < 1000)
+    return bool(sizes.max() > 3 * broken.max() and sizes.max() < 1000)
