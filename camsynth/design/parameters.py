@@ -67,7 +67,7 @@ class Parameters:
     __signature__ = _Signature()
 
     def __init__(self, **values: object) -> None:
-        defaults = {field.name: field.default for field in fields(self)}
+        defaults = _defaults(type(self))  # type: ignore[arg-type]
         if unknown := values.keys() - defaults.keys():
             raise TypeError(f"{type(self).__name__}() got an unexpected keyword '{min(unknown)}'")
         vars(self).update(defaults | values)
@@ -159,6 +159,11 @@ GROUPS = (
     "Machining",
     "Output",
 )
+
+
+@cache
+def _defaults(owner: type[Parameters]) -> dict[str, object]:
+    return {field.name: field.default for field in fields(owner)}
 
 
 @cache

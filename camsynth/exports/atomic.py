@@ -24,23 +24,27 @@ def write_all(folder: Path, files: Mapping[str, bytes | Iterator[bytes]]) -> Non
     If one cannot be moved in, as when Windows holds it open, the others are put back.
     """
     drafts = {name: folder / f".camsynth-{os.getpid()}-{i}.tmp" for i, name in enumerate(files)}
-    spares = {name: draft.with_suffix(".old") for name, draft in drafts.items()}
+    spares: dict[str, Path] = {}
     place = folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _clear_dead_drafts(folder.absolute())
+        there = [name for name in files if os.access(f"{folder}{os.sep}{name}", os.F_OK)]
         for name, content in files.items():
-            if (place := folder / name).is_dir():
+            place = folder / name
+            if name in there and place.is_dir():
                 raise OSError(errno.EISDIR, "a folder has that name")
             with drafts[name].open("wb") as draft_file:
                 draft_file.writelines([content] if isinstance(content, bytes) else content)
-        for name in files:
-            _keep(place := folder / name, spares[name])
+        spares = {name: drafts[name].with_suffix(".old") for name in there}
+        for name, spare in spares.items():
+            _keep(place := folder / name, spare)
         with uninterrupted(), ExitStack() as undo:
             for name in files:
                 drafts[name].replace(place := folder / name)
-                undo.callback(_restore, place, spares[name])
+                undo.callback(_restore, place, spares.get(name))
             undo.pop_all()
+        drafts.clear()
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
         raise CamsynthError(f"cannot write {place}: {cause}.") from None
@@ -78,8 +82,8 @@ def _keep(path: Path, spare: Path) -> None:
             shutil.copyfile(path, spare)
 
 
-def _restore(path: Path, spare: Path) -> None:
-    if spare.exists():
+def _restore(path: Path, spare: Path | None) -> None:
+    if spare and spare.exists():
         spare.replace(path)
     else:
         path.unlink()

@@ -12,6 +12,7 @@ from camsynth.geometry.curve import Trace
 from camsynth.geometry.jet import Array, across, along, unit_vector
 from camsynth.geometry.tolerances import SAME_POINT
 
+_TANGENT = 1e-5  # rad
 _NEIGHBOURS = np.array([0, -1, 1])[:, None]
 
 
@@ -150,14 +151,22 @@ class Chain:
 
         The search walks along the chain from the arcs `near`, so its cost per point is constant.
         """
-        arc = self._descend(lambda chosen, arcs: self.distance(points[chosen], arcs), near)
-        from_start, from_end = points - self.start[arc], points - self.end[arc]
+        arc = self._wrapped(near)
+        facing = self._faces(points - self.start[arc], points - self.end[arc], arc)
         left, bearing = self._from_circle(points, arc)
+        if len(lost := np.flatnonzero(~(facing & (np.abs(left) < self._sure_within[arc])))):
+            own = points[lost]
+            found = self._descend(lambda some, arcs: self.distance(own[some], arcs), arc[lost])
+            facing[lost] = self._faces(own - self.start[found], own - self.end[found], found)
+            arc[lost], (left[lost], bearing[lost]) = found, self._from_circle(own, found)
         normal = 1j * bearing / np.maximum(np.abs(bearing), 1e-300)
-        if len(past := np.flatnonzero(~self._faces(from_start, from_end, arc))):
+        if len(past := np.flatnonzero(~facing)):
             # Beyond an arc's end, the bisector of the corner tells left from right.
-            at_start = np.abs(from_start[past]) < np.abs(from_end[past])
-            away = np.where(at_start, from_start[past], from_end[past])
+            from_start, from_end = (
+                points[past] - ends[arc[past]] for ends in (self.start, self.end)
+            )
+            at_start = np.abs(from_start) < np.abs(from_end)
+            away = np.where(at_start, from_start, from_end)
             leaving = arc[past] + ~at_start
             bisector = self.end_tangent[self._wrapped(leaving - 1)]
             bisector = bisector + self.start_tangent[self._wrapped(leaving)]
@@ -206,6 +215,14 @@ class Chain:
         unfinished = along(from_end, self.end_tangent[arc]) <= 0
         facing: Array = (begun & unfinished) | ((begun | unfinished) & self._reflex[arc])
         return facing
+
+    @cached_property
+    def _sure_within(self) -> Array:
+        """How far off an arc a point may be, square to it, and yet be no nearer to a neighbour."""
+        near = (np.arange(len(self)) + _NEIGHBOURS) % len(self)
+        kinks = np.abs(self.start_tangent[near[::2]] - self.end_tangent[near[1::-1]])
+        sure: Array = 0.5 / (np.abs(self.curvature[near]).max(axis=0) + 1e-300)
+        return np.where((kinks < _TANGENT).all(axis=0) & ~self._reflex, sure, 0.0)
 
     @cached_property
     def _reflex(self) -> Array:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from camsynth.geometry.chain import Chain
-from camsynth.geometry.curve import Curve
-from camsynth.geometry.extremes import Peak, maximum
+from camsynth.geometry.curve import Curve, Trace
+from camsynth.geometry.extremes import Peak, maxima
 from camsynth.geometry.jet import Array, along
 
 _SAMPLES_PER_ARC = 8
@@ -48,18 +48,23 @@ class Overlay:
         """The greatest distance of either from the other, and its source parameter."""
         if not np.isfinite(self._arcs).all():
             return Peak(np.inf, float(self._sources[0]))
-        off_chain = maximum(self._distance_to_chain, self.grid, SUMMITS)
-        source = float(np.interp(off_chain.at, self._samples, self._sources))
-        return max(Peak(off_chain.value, source), self._distance_to_curve())
+        trace = self.curve.at(self.grid.samples)
+        sampled = {0: self._distance_to_chain(self.grid.samples, trace.point)}
 
-    def _distance_to_chain(self, parameter: Array) -> Array:
+        def between(parameter: Array) -> dict[int, Array]:
+            return {0: self._distance_to_chain(parameter, self.curve.at(parameter).point)}
+
+        off_chain = maxima(between, self.grid, sampled, SUMMITS)[0]
+        source = float(np.interp(off_chain.at, self._samples, self._sources))
+        return max(Peak(off_chain.value, source), self._distance_to_curve(trace))
+
+    def _distance_to_chain(self, parameter: Array, points: Array) -> Array:
         near = np.interp(parameter, self._samples, self._arcs).astype(int)
-        distance: Array = np.abs(self._written.nearest(self.curve.at(parameter).point, near)[0])
+        distance: Array = np.abs(self._written.nearest(points, near)[0])
         return distance
 
-    def _distance_to_curve(self) -> Peak:
+    def _distance_to_curve(self, trace: Trace) -> Peak:
         """Catches a spur or a loop, which leaves every point of the curve well matched."""
-        trace = self.curve.at(self.grid.samples)
         exact = Chain.through(trace, self.curve.closed)
         points = self._written.points(2)
         arcs = np.arange(len(points)) / 2

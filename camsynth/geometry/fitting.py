@@ -33,7 +33,7 @@ def fit_arcs(curve: Curve, tolerance: float) -> Chain:
     def biarcs(_: Grid, probes: Trace) -> tuple[Chain, Array]:
         chain = _biarcs(probes, tolerance, curve.closed)
         first = 2 * np.arange(len(probes.point))[:, None]
-        errors = np.minimum(*(chain.distance(probes.point, first + half) for half in (0, 1)))
+        errors = chain.distance(probes.point, first + np.arange(2)[:, None, None]).min(axis=0)
         # An arc can pass every probe and still stray, by looping the long way round.
         walked = np.abs(np.diff(probes.point)).sum(axis=1)
         detour = (chain.length.reshape(-1, 2).sum(axis=1) - 1.02 * walked) / 2

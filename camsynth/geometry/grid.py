@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,10 +37,12 @@ class Grid:
         taken = np.arange(len(piece)) - first[piece]
         return cls(starts[piece] + taken * ((ends - starts) / steps)[piece], first, last)
 
-    @property
+    @cached_property
     def steps(self) -> Array:
         """The index of each sample that the next one follows within the same piece."""
-        return np.delete(np.arange(len(self.samples)), self.last)
+        steps = np.ones(len(self.samples), bool)
+        steps[self.last] = False
+        return steps.nonzero()[0]
 
     def respaced(self, demand: Array) -> Grid:
         """New samples over the same pieces, where each present step asks for `demand` steps."""

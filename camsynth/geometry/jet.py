@@ -158,12 +158,12 @@ def unit_vector(angle: Array) -> Array:
 
 def along(vector: Array, direction: Constant) -> Array:
     """The dot product of plain values."""
-    return np.real(vector * direction.conjugate())
+    return (vector * direction.conjugate()).real
 
 
 def across(vector: Array, direction: Constant) -> Array:
     """The part of a vector that points to the left of a direction."""
-    return np.imag(vector * direction.conjugate())
+    return (vector * direction.conjugate()).imag
 
 
 def pairs(points: Array) -> Array:

@@ -71,7 +71,7 @@ class Drive:
 
     def pose(self, theta: Array, order: int = 3) -> Pose:
         """Every joint's position, with derivatives up to `order`."""
-        shaft, given = Jet.variable(theta), self.motion(theta).truncated(order)
+        shaft, given = Jet.variable(theta), self.motion(theta, order)
         if self.given_at == "follower":
             return Pose(shaft, self._forward(shaft, given))
         joints = [given]

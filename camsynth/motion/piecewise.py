@@ -36,7 +36,7 @@ class Motion(Protocol):
     def overshoot(self) -> Peak | None:
         """The most by which a segment runs against its own direction, and where it turns."""
 
-    def __call__(self, theta: Array) -> Jet: ...
+    def __call__(self, theta: Array, order: int = 3) -> Jet: ...
 
     def raised(self, amount: float) -> Motion: ...
 
@@ -113,7 +113,7 @@ class Piecewise:
         self._rates = rates.real
         self._amplitudes = amplitudes[:, None] * (1j * rates[:, None]) ** np.arange(4)[:, None]
 
-    def __call__(self, theta: Array) -> Jet:
+    def __call__(self, theta: Array, order: int = 3) -> Jet:
         # An angle that lands on a joint belongs to the later piece, whichever way it was rounded.
         start, period = self.knots[0], self.knots[-1] - self.knots[0]
         laps = np.zeros(1)
@@ -122,11 +122,11 @@ class Piecewise:
             theta = theta - laps * period
         piece = (self.knots[1:-1] - JOINT_NUDGE / 10).searchsorted(theta)
         x = theta - self.knots[piece]
-        powers = self._powers.take(piece, axis=2)
+        powers = self._powers[:, : order + 1].take(piece, axis=2)
         terms = powers[-1]
         for coefficient in powers[-2::-1]:
             terms = terms * x + coefficient
-        for amplitudes, rates in zip(self._amplitudes, self._rates, strict=True):
+        for amplitudes, rates in zip(self._amplitudes[:, : order + 1], self._rates, strict=True):
             terms += (amplitudes.take(piece, axis=1) * unit_vector(rates[piece] * x)).real
         if self.gain:
             terms[0] += laps * self.gain

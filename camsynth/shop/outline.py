@@ -4,6 +4,7 @@ A writer copies these numbers, and the proof reads them back through `chain`.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,6 +55,10 @@ class Arcs:
         return len(self.turn)
 
     def chain(self) -> Chain:
+        return self._chain
+
+    @cached_property
+    def _chain(self) -> Chain:
         start, end = (
             np.where(self.turn, self.centre + self.radius * unit_vector(np.radians(deg)), point)
             for deg, point in ((self.start_deg, self.start), (self.end_deg, self.end))
