@@ -1,3 +1,5 @@
+import compileall
+import gc
 import json
 import os
 import shutil
@@ -14,6 +16,10 @@ from camsynth.cli import main
 from camsynth.cli.summary import console
 
 ROOT = Path(__file__).parent.parent
+
+# Tests that start the command would each compile it anew, where bytecode is not kept.
+compileall.compile_dir(ROOT / "camsynth", quiet=2)
+gc.set_threshold(100_000)  # with every library loaded, a collection is slow
 
 settings.register_profile(
     "seeded",

@@ -61,7 +61,8 @@ def test_version_and_laws(cli):
         ("--help", "numpy"),
         ("modulator", "scipy"),
         ("modulator", "matplotlib"),
-        ("disc --format csv", "ezdxf"),
+        ("modulator", "ezdxf"),
+        ("disc --format html", "matplotlib"),
     ],
 )
 def test_a_run_loads_only_what_it_needs(words, absent):

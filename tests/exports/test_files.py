@@ -9,11 +9,12 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from exports.empty_dxf import template
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import Drawn, modulator_output, saved, second_derivative, table, xy
 
-from camsynth import Disc, Modulator
+from camsynth import Disc, Modulator, exports
 from camsynth.exports import decimals
 
 
@@ -185,3 +186,10 @@ def test_a_point_list_has_three_columns_on_the_surface_and_is_not_crowded():
     assert np.abs(np.diff(points)).min() > 0.01
     assert drawn.distance(points).max() < 0.0001
     assert shapely.Polygon(xy(points)).area == pytest.approx(drawn.polygon.area, rel=1e-5)
+
+
+def test_the_empty_drawing_is_the_one_that_ezdxf_writes():
+    """But for ezdxf's own version and defaults, so only its structure is compared."""
+    ours = (Path(exports.__file__).parent / "empty.dxf").read_text()
+    structure = re.compile(r"(?<=\n  0\n)\w+|@\w+@")
+    assert structure.findall(ours) == structure.findall(template())

@@ -1,7 +1,9 @@
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from conftest import missing
 from matplotlib.image import imread
 from oracles import ROOT, saved
 from playwright.sync_api import sync_playwright
@@ -17,24 +19,26 @@ def words_in(path):
     return " ".join(ElementTree.parse(path).getroot().itertext())
 
 
-@pytest.fixture
-def page(program):
-    """A page that fails the test on any console error, dialog or request beyond its own file."""
-    faults = []
+@pytest.fixture(scope="module")
+def browser():
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    path = shutil.which("chromium") or missing("chromium")
     with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        browser = playwright.chromium.launch(executable_path=program("chromium"), args=flags)
-        opened = browser.new_page()
-        opened.on(
-            "console", lambda message: message.type == "error" and faults.append(message.text)
-        )
-        opened.on("pageerror", faults.append)
-        opened.on("dialog", lambda dialog: (faults.append("dialog"), dialog.dismiss()))
-        opened.on(
-            "request", lambda request: request.url.endswith(".html") or faults.append(request.url)
-        )
-        yield opened
-        browser.close()
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails the test on any console error, dialog or request beyond its own file."""
+    faults, opened = [], browser.new_page()
+    opened.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    opened.on("pageerror", faults.append)
+    opened.on("dialog", lambda dialog: (faults.append("dialog"), dialog.dismiss()))
+    opened.on(
+        "request", lambda request: request.url.endswith(".html") or faults.append(request.url)
+    )
+    yield opened
+    opened.close()
     assert faults == []
 
 
@@ -72,6 +76,22 @@ def test_the_slider_moves_each_mechanism_and_the_cursor(page, cli, mechanism):
     plot = page.locator(".plot").first.bounding_box()
     assert state()[1] == pytest.approx(plot["x"] + plot["width"] / 4, abs=1)
     assert f'mechanism = "{mechanism}"' in page.inner_text("pre")
+
+
+def test_the_diagrams_draw_the_law_and_give_the_values_under_the_pointer(page):
+    saved(Disc(format="html"))
+    open_file(page, "disc.html")
+    plot = page.locator(".plot").first.bounding_box()
+    frame, curve = (
+        page.eval_on_selector(name, "e => e.getBBox().height") for name in (".plot", ".series")
+    )
+    assert curve == pytest.approx(frame / 1.1)  # the stroke, with a twentieth to spare at each end
+    page.mouse.move(plot["x"] + plot["width"] * 150 / 360, plot["y"] + 20)
+    readings = page.locator(".diagrams output").all_inner_texts()
+    assert [text.split()[-1] for text in (readings[0], readings[-1])] == ["20", "60"]
+    assert "limit 30" in page.locator("#diagrams").text_content()
+    page.mouse.move(0, 0)
+    assert page.locator(".diagrams output").first.inner_text().startswith("0.0°")
 
 
 def test_play_runs_and_the_roller_is_where_the_law_puts_it(page):

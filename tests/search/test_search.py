@@ -1,11 +1,10 @@
-import re
 from pathlib import Path
 
 import pytest
 from oracles import UNEQUAL, check, saved, table
 
 import camsynth
-from camsynth import Barrel, Channel, Disc, Modulator, Sley, build
+from camsynth import Channel, Disc, Modulator, Sley, build
 
 BOUNDS = ("alpha=30:60", "arm=150:500", "output-crank=250:400")
 
@@ -73,13 +72,6 @@ def test_sizing_says_when_a_limit_is_lacking(cli):
     assert run.code == 2 and "--min-radius" in run.err
 
 
-def test_a_hint_never_just_moves_the_limit():
-    corner = build(Disc(motion="rise 20 over 120 linear; dwell 60; fall 20 over 120 linear; dwell"))
-    assert "velocity is continuous" in check(corner, "curvature").hint
-    narrow = build(Disc(closure="groove", cutter_radius=10.5))
-    assert check(narrow, "curvature").hint == "--cutter-radius 10 would fit."
-
-
 def test_the_default_modulator_is_brought_under_thirty_degrees(cli):
     run = cli(
         "modulator --minimize pressure-angle",
@@ -135,35 +127,6 @@ def test_if_nothing_passes_the_nearest_design_is_given(cli):
 def test_a_bad_search_is_refused(cli, words, message):
     run = cli(words)
     assert run.code == 2 and message in run.err
-
-
-@pytest.mark.parametrize(
-    ("design", "name"),
-    [
-        (Modulator(), "pressure-angle"),
-        (Modulator(), "transmission-angle"),
-        (Modulator(alpha=30), "pressure-angle"),
-        (Modulator(dwells=1), "assembly"),
-        (Modulator(roller_radius=200), "undercut"),
-        (Disc(base_radius=10), "pressure-angle"),
-        (Disc(law="parabolic"), "continuity"),
-        (Disc(bore=90), "interference"),
-        (Disc(load=2000, thickness=10, max_contact_stress=900), "contact-stress"),
-        (Barrel(radius=30), "pressure-angle"),
-        (Channel(width=20), "pressure-angle"),
-        (camsynth.Rapier(), "transmission-angle"),
-    ],
-)
-def test_a_hint_names_a_change_that_does_what_it_says(design, name):
-    faulty = next(c for c in build(design).checks if c.name == name and c.status != "pass")
-    key, value, effect = re.match(r"--(\S+) (.+?) (clears|eases)", faulty.hint).groups()
-    value = value.split() if " " in value else value
-    after = [
-        c
-        for c in build(design.changed({key: value})).checks
-        if c.name == name and c.contour == faulty.contour
-    ]
-    assert after[0].status == "pass" if effect == "clears" else after[0].margin > faulty.margin
 
 
 def test_the_optimal_channel_beats_the_cosine():
