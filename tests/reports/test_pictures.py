@@ -9,7 +9,7 @@ from oracles import ROOT, saved
 from playwright.sync_api import sync_playwright
 
 import camsynth
-from camsynth import Disc, Modulator
+from camsynth import Barrel, Disc, Modulator
 from camsynth.mechanisms.registry import MECHANISMS
 
 HOSTILE = '<img src=x onerror=alert(1)> $a_b$ & "#1" {{7*7}}'
@@ -92,6 +92,14 @@ def test_the_diagrams_draw_the_law_and_give_the_values_under_the_pointer(page):
     assert "limit 30" in page.locator("#diagrams").text_content()
     page.mouse.move(0, 0)
     assert page.locator(".diagrams output").first.inner_text().startswith("0.0°")
+
+
+def test_a_barrel_s_report_fits_a_phone_and_calls_a_straight_infinite(page):
+    saved(Barrel(format="html"))
+    page.set_viewport_size({"width": 400, "height": 800})
+    open_file(page, "barrel.html")
+    assert page.evaluate("document.documentElement.scrollWidth") == 400
+    assert "lower ∞" in page.locator(".diagrams output").last.inner_text()
 
 
 def test_play_runs_and_the_roller_is_where_the_law_puts_it(page):

@@ -1,6 +1,7 @@
 "use strict";
 const PLOT = { left: 50, top: 6, width: 258, height: 126 };
 const FAILED = "#b3261e";
+const STRAIGHT = 1e9; // a radius beyond this, in mm, is only rounding
 
 function set(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -94,7 +95,9 @@ function drawDiagram(figure, diagram, { angle, cycle, failures }) {
     reading.replaceChildren(`${angle[sample].toFixed(1)}°: `);
     for (const { name, colour, values } of diagram.series) {
       const span = reading.appendChild(document.createElement("span"));
-      span.textContent = `${name} ${values[sample] === null ? "–" : shown(values[sample])}`;
+      const value = values[sample];
+      const straight = diagram.radii && Math.abs(value) >= STRAIGHT;
+      span.textContent = `${name} ${value === null ? "–" : straight ? "∞" : shown(value)}`;
       span.style.color = colour;
     }
   };
