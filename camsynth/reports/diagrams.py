@@ -89,5 +89,6 @@ def _further_columns(result: Examined, mechanism: Mechanism, pose: Pose) -> dict
 def _radii_shown(radii: Mapping[str, Array]) -> tuple[float, float]:
     sizes = np.abs(np.concatenate(list(radii.values())))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    typical = float(np.quantile(sizes, 0.15)) if len(sizes) else 1.0
+    # np.quantile would import numpy.ma, which takes longer than all the diagrams.
+    typical = float(np.sort(sizes)[int(0.15 * len(sizes))]) if len(sizes) else 1.0
     return max(sizes.min(initial=typical) / 2, typical / 100), typical * 10**_RADIUS_DECADES

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -62,7 +63,12 @@ def index_page(entries: Sequence[Mapping[str, Any]]) -> bytes:
 
 
 def _render(template: str, **values: object) -> bytes:
-    return _templates().get_template(template).render(**values).encode()
+    return _templates().get_template(template).render(verbatim=_verbatim, **values).encode()
+
+
+def _verbatim(name: str) -> Markup:
+    """A script or style sheet of ours. To include it as a template would parse it for nothing."""
+    return Markup(Path(__file__).with_name("templates").joinpath(name).read_text(encoding="utf-8"))
 
 
 @cache
