@@ -39,6 +39,7 @@ def test_a_page_s_examples_run_in_order_and_its_links_hold(cli, page):
     text = page.read_text(encoding="utf-8")
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+    done = []
     for language, block in BLOCK.findall(text):
         if language == "toml":
             Path(re.match(r"# (\S+\.toml)", block)[1]).write_text(block, encoding="utf-8")
@@ -49,6 +50,9 @@ def test_a_page_s_examples_run_in_order_and_its_links_hold(cli, page):
         for words, code in commands(block) if language in ("sh", "yaml") else ():
             if any("step" in word.split(",") for word in words) and find_spec("OCP") is None:
                 missing("the extra 'step'")
+            if language == "yaml" and words in done:  # a CI job repeats what the page has shown
+                continue
+            done.append(words)
             run = cli("", *words)
             assert run.code == code, (words, run.err, run.out)
 
