@@ -45,7 +45,7 @@ def test_a_user_s_escape_codes_reach_the_terminal_as_text(cli):
     Path(f"a{code}.csv").write_text(f"angle,lift{code}\n0,0\n180,9\n360,0\n", "utf-8")
     runs = (
         cli("disc --format svg --lift-table", f"a{code}.csv", "--out", f"o{code}"),
-        cli("build", f"o{code}/disc.toml", f"b{code}.toml"),
+        cli("build --format csv", f"o{code}/disc.toml", f"b{code}.toml"),
         cli("disc --sweep", f"motion=rise{code}"),
         cli("disc --law", code),
     )
