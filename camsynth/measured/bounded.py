@@ -6,21 +6,16 @@ bounds. This is Mehrotra's predictor-corrector method, on the banded normal equa
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from camsynth.geometry.jet import Array
+from camsynth.measured.banded import Factors, bands
 
 _MOST_STEPS = 80
 _FIRST_FORCE = 1e9  # a start that is too strong costs a few steps, and one too weak stalls
 _SETTLED = 1e-8  # of the cost
 
 
-def factored(system: sparse.sparray) -> SuperLU:
-    """Of a matrix that is positive definite, and banded but for its corners."""
-    return splu(sparse.csc_array(system), "NATURAL", diag_pivot_thresh=0)
-
-
-def least_change(cost: sparse.csc_array, rows: sparse.csr_array, needs: Array) -> Array:
+def least_change(cost: sparse.csr_array, rows: sparse.csr_array, needs: Array) -> Array:
     """The x of least xᵀ·cost·x for which rows·x ≥ needs."""
     sizes = np.sqrt(rows.power(2).sum(axis=1))
     movable = np.flatnonzero(sizes > 1e-12 * sizes.max())
@@ -28,13 +23,13 @@ def least_change(cost: sparse.csc_array, rows: sparse.csr_array, needs: Array) -
     x, worst = np.zeros(rows.shape[1]), needs.max(initial=0.0)
     if not worst:
         return x
-    spare = np.abs(needs) + worst
+    own, spare = bands(cost), np.abs(needs) + worst
     force = _FIRST_FORCE * worst**2 * np.median(cost.diagonal()) / spare
     for _ in range(_MOST_STEPS):
         unmet, gap = needs + spare - rows @ x, spare @ force
         if gap < _SETTLED * (x @ (cost @ x)) and np.abs(unmet).max() < _SETTLED * worst:
             break
-        factors = factored(cost + rows.T @ sparse.diags_array(force / spare) @ rows)
+        factors = Factors(own + bands(rows.T @ sparse.diags_array(force / spare) @ rows))
         aim = np.zeros(len(needs))  # for each product of spare and force
         for share in (1.0, 0.99):
             move = factors.solve(rows.T @ ((aim + force * unmet) / spare) - cost @ x)

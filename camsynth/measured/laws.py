@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from camsynth.errors import CamsynthError
 from camsynth.geometry.jet import Array, Jet
@@ -24,6 +24,7 @@ _MOVING = 0.03  # of the peak velocity
 _LEAST_MOVE = 0.02  # of the greatest
 _MOST_MOVES = 12
 _OVERLAP = 0.25  # degrees by which a move may run past the middle of a pause
+_BEYOND = 100  # what a degree further costs, as a miss in strokes
 _WORST_FIT = 0.1  # of the stroke
 # The cubic is so near the cosine that noise would choose between them, and is far the rarer.
 _CANDIDATES = [name for name, law in LAWS.items() if law.shape and name != "poly23"]
@@ -127,27 +128,28 @@ def _unit_move(law: str, falls: bool) -> Callable[[Array, int], Jet]:
 
 
 def _best_move(angle: Array, position: Array, guess: tuple[float, float]) -> _Move:
+    # Unbounded, a straight line could start anywhere along itself.
+    first, last, price = angle[0] - _OVERLAP, angle[-1] + _OVERLAP, _BEYOND * np.ptp(position)
+
     def fitted(law: str) -> tuple[float, _Move]:
         shape = _unit_move(law, bool(position[-1] < position[0]))
 
         def misses(values: Array) -> Array:
             start, end, before, after = values
             made = before + (after - before) * shape((angle - start) / max(end - start, 1e-6), 0)[0]
-            return np.asarray(made - position)
+            return np.append(made - position, price * (values - np.clip(values, first, last))[:2])
 
         def slopes(values: Array) -> Array:
             start, end, before, after = values
             u = (angle - start) / (span := max(end - start, 1e-6))
             share, rate = shape(u, 1).terms
             rate = rate * (np.abs(u - 0.5) < 0.5) * (after - before) / span
-            return np.column_stack([rate * (u - 1), -rate * u, 1 - share, share])
+            beyond = price * np.eye(2, 4) * ((values < first) | (values > last))
+            return np.vstack([np.transpose([rate * (u - 1), -rate * u, 1 - share, share]), beyond])
 
-        # Unbounded, a straight line could start anywhere along itself.
-        first, last = angle[0] - _OVERLAP, angle[-1] + _OVERLAP
-        bounds = [first, first, -np.inf, -np.inf], [last, last, np.inf, np.inf]
-        start = [*np.clip(guess, angle[0], angle[-1]), position[0], position[-1]]
-        found = least_squares(misses, start, slopes, bounds, ftol=1e-5, max_nfev=60)
-        return float(found.cost), _Move(law, *found.x.tolist())
+        start = np.array([*np.clip(guess, angle[0], angle[-1]), position[0], position[-1]])
+        found = leastsq(misses, start, Dfun=slopes, full_output=True, ftol=1e-5, maxfev=60)
+        return float(np.sum(found[2]["fvec"] ** 2)), _Move(law, *found[0].tolist())
 
     return min(map(fitted, _CANDIDATES))[1]
 

@@ -15,10 +15,10 @@ from scipy.optimize import minimize_scalar
 from camsynth.geometry.extremes import extent
 from camsynth.geometry.grid import Grid
 from camsynth.geometry.jet import Array, Jet
-from camsynth.measured.bounded import factored, least_change
+from camsynth.measured.banded import DEGREE, Factors, bands
+from camsynth.measured.bounded import least_change
 
 SPANS = 1440
-_DEGREE = 5
 _PENALISED = 3
 _SHORTEST_DWELL = 20 / 360
 _LOG_STIFFNESS = (-8.0, 11.0)  # from interpolating to as stiff as double precision allows
@@ -41,6 +41,20 @@ class Bounds(NamedTuple):
     x: Array
     factors: Mapping[int, Array]  # by the derivative's order
     least: Array
+
+
+class _Squares(NamedTuple):
+    """The normal equations of a sum of squares, in the coefficients that are free."""
+
+    matrix: sparse.csr_array
+    bands: Array
+    moments: Array
+
+    @classmethod
+    def of(cls, rows: sparse.csr_array, wanted: Array, free: Array) -> "_Squares":
+        rows = rows[:, free] if len(free) < rows.shape[1] else rows
+        matrix = sparse.csr_array(rows.T @ rows)
+        return cls(matrix, bands(matrix), rows.T @ wanted)
 
 
 class Smoother:
@@ -66,23 +80,22 @@ class Smoother:
         weights = np.ones(len(y)) if weights is None else weights
         self._samples, self._y = (x, y, weights), (y - self._mean) * weights
         knots, lap = _knots(edges, period, corners, jolts, straights) * self._scale, len(edges)
-        size, pad = len(knots), 2 * _DEGREE + 1
+        size, pad = len(knots), 2 * DEGREE + 1
         laps, index = np.divmod(np.arange(-pad, size + pad), size)
         self._knots = knots[index] + laps * lap
-        count = len(self._knots) - _DEGREE - 1
+        count = len(self._knots) - DEGREE - 1
         self._fold = sparse.csr_array((np.ones(count), (np.arange(count), np.arange(count) % size)))
         self._held, self._free = self._holding(straights, size)
         self._unpenalised = max(len(corners) * (_PENALISED - 1) + len(jolts), 1) * (not straights)
 
         self._basis = sparse.diags_array(weights) @ self._design(x, 0)
-        self._normal = self._basis.T @ self._basis
-        self._moments = self._basis.T @ self._y
         edges = np.append(np.unique(knots), knots[0] + lap)
         half = np.diff(edges)[:, None] / 2
         places = (edges[:-1, None] + half * (_NODES + 1)).ravel()
         quadrature = sparse.diags_array(np.sqrt(half * _WEIGHTS).ravel())
         self._roughness = quadrature @ self._design(places / self._scale, _PENALISED)
-        self._penalty = self._roughness.T @ self._roughness
+        self._misfit = _Squares.of(self._basis, self._y - self._basis @ self._held, self._free)
+        self._penalty = _Squares.of(self._roughness, -self._roughness @ self._held, self._free)
 
     def cornerless(self) -> "Smoother":
         """For the same samples, with a slope that is continuous all round."""
@@ -98,7 +111,7 @@ class Smoother:
 
         def spread_and_cost(power: float) -> tuple[float, float]:
             stiffness = 10**power
-            coefficients, _, log_size = self._solve(stiffness)
+            coefficients, log_size = self._solve(stiffness)
             misfit = np.sum(np.abs(self._basis @ coefficients - self._y) ** 2) + 1e-26
             misfit += stiffness * np.sum(np.abs(self._roughness @ coefficients) ** 2)
             fit = freedom * math.log(misfit) if noise is None else misfit / noise**2
@@ -129,8 +142,7 @@ class Smoother:
 
     def fit(self, stiffness: float, bounds: Bounds | None = None) -> BSpline:
         """The spline over one period."""
-        coefficients, system, _ = self._solve(stiffness)
-        coefficients += self._mean
+        coefficients = self._solve(stiffness)[0] + self._mean
         if bounds is not None and len(bounds.x):
             terms = (
                 sparse.diags_array(factor * self._scale**order) @ self._design(bounds.x, order)
@@ -138,8 +150,9 @@ class Smoother:
             )
             rows = sparse.csr_array(reduce(operator.add, terms))
             needs = bounds.least - rows @ coefficients - _WITHIN_BOUND
+            system = self._misfit.matrix + stiffness * self._penalty.matrix
             coefficients[self._free] += least_change(system, rows[:, self._free], needs)
-        return BSpline(self._knots / self._scale, self._fold @ coefficients, _DEGREE)
+        return BSpline(self._knots / self._scale, self._fold @ coefficients, DEGREE)
 
     def _holding(self, straights: Sequence[Straight], size: int) -> tuple[Array, Array]:
         """The coefficients that the straights fix, and the indices of the others."""
@@ -147,36 +160,33 @@ class Smoother:
         for start, end, value, slope in straights:
             middle = (start + end) / 2 % self._period
             span = np.searchsorted(self._knots, middle * self._scale) - 1
-            for index in range(span - _DEGREE, span + 1):
-                site = self._knots[index + 1 : index + 1 + _DEGREE].mean() / self._scale
+            for index in range(span - DEGREE, span + 1):
+                site = self._knots[index + 1 : index + 1 + DEGREE].mean() / self._scale
                 held[index % size] = (
                     value + slope * (site - middle + (end - start) / 2) - self._mean
                 )
                 is_free[index % size] = False
         return held, np.flatnonzero(is_free)
 
-    def _solve(self, stiffness: float) -> tuple[Array, sparse.csc_array, float]:
-        """The coefficients, the system in the free ones, and the logarithm of its determinant."""
-        system, free = sparse.csc_array(self._normal + stiffness * self._penalty), self._free
-        moments = (self._moments - system @ self._held)[free]
-        if len(free) < len(self._held):
-            system = system[free][:, free]
-        factors = factored(system)
-        real, imaginary = factors.solve(np.column_stack([moments.real, moments.imag])).T
+    def _solve(self, stiffness: float) -> tuple[Array, float]:
+        """The coefficients, and the logarithm of the system's determinant."""
+        factors = Factors(self._misfit.bands + stiffness * self._penalty.bands)
+        moments = self._misfit.moments + stiffness * self._penalty.moments
+        parts = factors.solve(moments.view(float).reshape(len(moments), -1))  # x and y, if complex
         coefficients = self._held.astype(moments.dtype)
-        coefficients[free] = real + 1j * imaginary if np.iscomplexobj(moments) else real
-        return coefficients, system, float(np.log(np.abs(factors.U.diagonal())).sum())
+        coefficients[self._free] = parts.ravel().view(moments.dtype)
+        return coefficients, factors.log_determinant
 
     def _design(self, x: Array, order: int) -> sparse.csr_array:
         """The matrix that takes the coefficients to a derivative, per span, at each x."""
         knots, matrix = self._knots, self._fold
-        for degree in range(_DEGREE, _DEGREE - order, -1):
+        for degree in range(DEGREE, DEGREE - order, -1):
             width = knots[degree + 1 : -1] - knots[1 : -degree - 1]
             rate = np.divide(degree, width, out=np.zeros(len(width)), where=width > 0)
             matrix = sparse.diags_array(rate) @ (matrix[1:] - matrix[:-1])
             knots = knots[1:-1]
         within = x % self._period * self._scale
-        return sparse.csr_array(BSpline.design_matrix(within, knots, _DEGREE - order) @ matrix)
+        return sparse.csr_array(BSpline.design_matrix(within, knots, DEGREE - order) @ matrix)
 
 
 def _knots(
@@ -196,7 +206,7 @@ def _knots(
     kept = apart.min(axis=1, initial=period) > np.minimum(width, np.roll(width, 1)) / 2
     for start, end, _, _ in straights:
         kept &= (edges - start) % period > end - start
-    repeats = np.repeat(kinks, _DEGREE), np.repeat(jolts, _DEGREE - 1), np.repeat(ends, 3)
+    repeats = np.repeat(kinks, DEGREE), np.repeat(jolts, DEGREE - 1), np.repeat(ends, 3)
     return np.sort(np.concatenate([edges[kept], *repeats]))
 
 
