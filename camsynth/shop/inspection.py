@@ -22,11 +22,11 @@ from camsynth.readers.contours import read_shape
 from camsynth.readout import Readout
 from camsynth.verdicts import Check, Gauge, first_failure, shaft_degrees
 
-_FIT_POINTS = 1500
+_FIT_POINTS, _ROUGH_POINTS = 1500, 150
 _BEARINGS = 720
 _STARTS = 4
 _MOST_STEPS = 60
-_EQUALLY_GOOD = 1.05
+_EQUALLY_GOOD, _PROMISING = 1.05, 2.0  # times the least misfit
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,11 @@ class _Master:
         match = np.fft.irfft(np.fft.rfft(radii) * np.fft.rfft(own_radii).conjugate())
         peaks = np.flatnonzero((match >= np.roll(match, 1)) & (match >= np.roll(match, -1)))
         turns = [0.0, *(peaks[np.argsort(-match[peaks])[:_STARTS]] * math.tau / _BEARINGS)]
-        fits = [self._settled(points, t, middle - own_middle * np.exp(1j * t)) for t in turns]
-        best = min(fit.misfit for fit in fits)
-        as_good = (fit for fit in fits if fit.misfit <= _EQUALLY_GOOD * best + 1e-6)
-        return min(as_good, key=lambda fit: abs(fit.rotation))
+        few = points[:: max(len(points) // _ROUGH_POINTS, 1)]
+        rough = [self._settled(few, t, middle - own_middle * np.exp(1j * t)) for t in turns]
+        starts = {round(fit.rotation, 3): fit for fit in _near_best(rough, _PROMISING)}
+        fits = [self._settled(points, fit.rotation, fit.centre) for fit in starts.values()]
+        return min(_near_best(fits, _EQUALLY_GOOD), key=lambda fit: abs(fit.rotation))
 
     def _settled(self, points: Array, rotation: float, centre: complex) -> _Placement:
         """Gauss-Newton with Geman-McClure weights, so that a worn patch does not pull the fit."""
@@ -108,6 +109,11 @@ class _Master:
                 break
         misfit = float(np.abs(deviation).mean())
         return _Placement(misfit, math.remainder(rotation, math.tau), centre)
+
+
+def _near_best(fits: list[_Placement], factor: float) -> list[_Placement]:
+    best = min(fit.misfit for fit in fits)
+    return [fit for fit in fits if fit.misfit <= factor * best + 1e-6]
 
 
 def _polar(points: Array) -> tuple[complex, Array]:
