@@ -30,7 +30,8 @@ _LEAST_LIKELY = {"base-radius": 8, "radius": 8, "length": 16, "crank": 30, "roll
 
 
 @np.errstate(all="ignore")  # A link out of reach gives NaN, which the checks report.
-def examine(design: Design) -> Examined:
+def examine(design: Design, enough: Callable[[Examined], object] = lambda _: False) -> Examined:
+    """The loads and the train cost most. A search that has seen `enough` goes without them."""
     idle = ((key, why) for key, why in design.idle() if key in design.declared())
     notes = [f"--{key} has no effect: {why}." for key, why in idle if design.is_set(key)]
     if isinstance(design, MachineDesign):
@@ -63,7 +64,7 @@ def examine(design: Design) -> Examined:
     if keys and surfaces:
         found = _fitted_together(_with_cams(found, keys, survey, surfaces), keys, mechanism)
     found = found.adding([], *motion.drops(mechanism))
-    if keys:
+    if keys and not enough(found):
         found = running.at_speed(found, keys, survey, surfaces, friction)
     checks = linkage.transmission(survey) + motion.overshoot(survey)
     if not mechanism.is_idealised:

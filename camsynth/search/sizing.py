@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,11 +79,14 @@ def _faults(result: Examined) -> list[Check]:
 def _least_radius(design: Design) -> float:
     """The least radius that passes, or else the one that comes nearest."""
 
-    def short(radius: float) -> float:
-        return shortfall(_faults(trial(design, {"base-radius": _rounded(radius)})))
+    def faults(radius: float, judge: Callable[[Design], Examined] = examine) -> list[Check]:
+        return _faults(trial(design, {"base-radius": _rounded(radius)}, judge))
+
+    def passes(radius: float) -> bool:
+        return not faults(radius, partial(examine, enough=_faults))
 
     ladder = _LADDER * design.readout.per_mm
-    if not short(failing := ladder[0]):
+    if passes(failing := ladder[0]):
         examine(design.changed({"base-radius": failing}))  # a trial hides bad input
         raise CamsynthError(
             "base-radius: no limit keeps this cam from shrinking to nothing. Give --min-radius "
@@ -89,20 +94,18 @@ def _least_radius(design: Design) -> float:
         )
     # A swinging arm passes only within a band of sizes, which a finer ladder may have to find.
     for _ in range(4):
-        missed: list[float] = []
-        for radius in ladder:
-            if not (by := short(radius)):
-                return _bisected(short, ladder[len(missed) - 1] if missed else failing, radius)
-            missed.append(by)
-        nearest = int(np.argmin(missed))
+        for below, radius in pairwise([failing, *ladder]):
+            if passes(radius):
+                return _bisected(passes, below, radius)
+        nearest = int(np.argmin([shortfall(faults(radius)) for radius in ladder]))
         best, failing = ladder[nearest], ladder[max(nearest - 1, 0)]
         ladder = np.linspace(failing, ladder[min(nearest + 1, len(ladder) - 1)], 17)
     return _rounded(best)
 
 
-def _bisected(short: Callable[[float], float], failing: float, passing: float) -> float:
+def _bisected(passes: Callable[[float], bool], failing: float, passing: float) -> float:
     ends = round(failing / _STEP), round(passing / _STEP)
-    return _rounded(least_whole(lambda steps: not short(steps * _STEP), *ends) * _STEP)
+    return _rounded(least_whole(lambda steps: passes(steps * _STEP), *ends) * _STEP)
 
 
 def _balanced_offset(design: Design) -> float:
@@ -115,7 +118,8 @@ def _balanced_offset(design: Design) -> float:
     figure = "face_reach_mm" if flat else "max_pressure_angle_deg"
 
     def worst(offset: float) -> float:
-        return min(worst_of(trial(design, {"offset": offset}), figure), 1e9)
+        found = trial(design, {"offset": offset}, partial(examine, enough=lambda _: True))
+        return min(worst_of(found, figure), 1e9)
 
     reach = worst(0.0) * design.readout.per_mm if flat else design["base-radius"]
     reach += design["roller-radius"] if design["follower"] == "roller" else 0.0
