@@ -19,6 +19,7 @@ from camsynth.verdicts import SEVERITY, Change, Check, Gauge, Status, shaft_degr
 
 JAMMING_ANGLE = 80.0
 SHARP_SHARE = 0.25  # of the roller's radius; a tighter nose wears fast
+HOLLOW = "tightest hollow"
 _NOTCH_POINTS = 2000
 _MORE_ROOM = "Make the cam larger, or give the move more of the turn."
 
@@ -154,8 +155,8 @@ def curvature(design: CamDesign, surface: Surface) -> Check | None:
     tool = "the cutter's radius" + " and stock" * bool(design.stock)
     rules: list[tuple[Status, str, Peak | None, float | None, str]] = [
         ("fail", "tightest nose", convex, design.min_radius, "the limit"),
-        ("fail", "tightest hollow", concave, design.min_radius, "the limit"),
-        ("fail", "tightest hollow", concave, cutter, tool),
+        ("fail", HOLLOW, concave, design.min_radius, "the limit"),
+        ("fail", HOLLOW, concave, cutter, tool),
         ("fail", "groove", gap, cutter, tool),
         ("warn", "tightest nose", convex, SHARP_SHARE * cam.roller, "the advised radius"),
     ]

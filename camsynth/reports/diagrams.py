@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from camsynth.checks.contours import HOLLOW
 from camsynth.checks.examined import Examined
 from camsynth.dynamics.train import errors_by_speed
 from camsynth.geometry.grid import Grid
-from camsynth.geometry.jet import Array
+from camsynth.geometry.jet import Array, Jet
 from camsynth.geometry.tolerances import JUMP
 from camsynth.kinematics.cams import pressure_degrees
 from camsynth.kinematics.mechanism import Mechanism, Pose
@@ -60,7 +61,7 @@ class Diagram(NamedTuple):
         values = np.clip(values[np.isfinite(values)], -self.bound, self.bound).round(9)
         shown = [values.min(), values.max()] if len(values) else [0.0]
         if self.mark:
-            shown += [0.0, 1.15 * (self.mark.limit or 0.0)]
+            shown += [0.0, 1.15 * (self.mark.limit or 0.0), self.mark.value or 0.0]
         low, high = float(min(shown)), float(max(shown))
         room = (high - low) / 14 or abs(high) / 14 or 1.0
         return low - room, high + room * (2 if self.mark else 1)
@@ -141,19 +142,15 @@ def _diagrams(
     moved = result.train.output(theta) if result.train else None
     real = moved.value * quantity.to_unit if moved else None
     yield plain(f"position_{quantity.unit}", wanted.value * quantity.to_unit, real)
+    steps = []
     for order, column in enumerate(RATES, 1):
         real = None
         if moved and order < 3:
             real = moved[order] * mechanism.speed**order * quantity.to_si
         diagram = plain(column.format(quantity.si_unit), rates[order], real)
-        # Each joint is sampled from both sides, and where a rate steps, the next has no bound.
-        rate, is_joint = rates[order - 1], np.diff(theta, prepend=-np.inf) < 1e-9
-        is_joint[0] = order > 1 and mechanism.drive.motion.gain is not None  # the seam
-        steps = np.abs(rate - np.roll(rate, 1)) > JUMP * np.abs(rate).max() + 1e-9
-        places = np.degrees(theta[steps & is_joint]) * readout.input_scale[0]
-        if len(places):
-            bands = [Band(at, at, STATUS_COLOURS["warn"]) for at in places.tolist()]
+        if bands := _steps(mechanism, pose, wanted, order - 1, readout):
             diagram = diagram._replace(title=f"{diagram.title}; ∞ at the lines", bands=bands)
+        steps.append(bands)
         yield diagram
     if moved:
         error = (moved.value - wanted.value) * quantity.to_unit
@@ -164,8 +161,8 @@ def _diagrams(
         slopes = {cam.name: pressure_degrees(cam.pressure_angle(c)) for cam, c in contacts}
         yield Diagram("Pressure angle (deg)", slopes, _mark(worst.get("pressure-angle")))
         radii = {cam.name: cam.radius(contact.bend) * readout.per_mm for cam, contact in contacts}
-        angle = np.degrees(theta) * readout.input_scale[0]
-        yield _curvature(radii, angle, worst, readout)
+        corners = list(dict.fromkeys([*steps[0], *steps[1]]))
+        yield _curvature(radii, worst, readout)._replace(bands=corners)
     if stages := mechanism.drive.stages:
         joints = [joint.value for joint in pose.joints]
         angles = {
@@ -175,6 +172,19 @@ def _diagrams(
         yield Diagram("Transmission angle (deg)", angles, _mark(worst.get("transmission-angle")))
     for name, values in _further_columns(result, mechanism, pose).items():
         yield plain(name, values)
+
+
+def _steps(
+    mechanism: Mechanism, pose: Pose, wanted: Jet, order: int, readout: Readout
+) -> list[Band]:
+    """A line wherever one rate of the law steps, and so the next has no bound."""
+    theta, rate, gain = pose.theta.value, wanted[order], mechanism.drive.output_gain(pose)
+    steps, is_joint = rate - np.roll(rate, 1), np.diff(theta, prepend=-np.inf) < 1e-9
+    if gain is not None:  # each joint is sampled from both sides, and so is the seam
+        is_joint[[0, -1]], steps[[0, -1]] = True, steps[0] + gain * (order == 0)
+    is_step = np.abs(steps) > JUMP * np.abs(rate).max() + 1e-9
+    places = np.degrees(theta[is_step & is_joint]) * readout.input_scale[0]
+    return [Band(at, at, STATUS_COLOURS["warn"]) for at in places.tolist()]
 
 
 def _further_columns(result: Examined, mechanism: Mechanism, pose: Pose) -> dict[str, Array]:
@@ -198,9 +208,7 @@ def _mark(check: Check | None) -> Mark | None:
     return Mark(check.at_deg, check.value, text, colour, check.limit, f"limit {check.limit or 0:g}")
 
 
-def _curvature(
-    radii: Mapping[str, Array], angle: Array, worst: Mapping[str, Check], readout: Readout
-) -> Diagram:
+def _curvature(radii: Mapping[str, Array], worst: Mapping[str, Check], readout: Readout) -> Diagram:
     """The inverse of the radius, which passes calmly through zero where a flank is straight."""
     per, unit = (1000.0, "m") if readout.unit == "mm" else (1.0, readout.unit)
     series = {name: per / radius for name, radius in radii.items()}
@@ -213,10 +221,9 @@ def _curvature(
     if undercut and undercut.status == "fail":
         mark = Mark(undercut.at_deg, bound, "undercut", STATUS_COLOURS["fail"])
     elif check and check.at_deg is not None and check.value is not None:
-        near = np.abs(angle - check.at_deg) <= np.abs(angle - check.at_deg).min() + 1e-6
-        there = np.nan_to_num(series.get(check.contour or "", 0 * angle)[near])
-        way = math.copysign(1, there[np.abs(there).argmax()])
+        way = -1 if HOLLOW in check.message else 1
         height, limit = (per / max(radius or 0.0, 1e-9) for radius in (check.value, check.limit))
+        bound = max(bound, height * (height < _TALLEST * bound))
         mark = Mark(
             check.at_deg,
             way * min(height, bound),

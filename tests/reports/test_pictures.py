@@ -15,6 +15,7 @@ from camsynth.reports.drawing import drawing as drawn
 from camsynth.reports.sheet import rendered, sheet
 from camsynth.result import build_of
 
+SNAIL = Disc(motion="rise 18 over 170; dwell 10; drop; repeat 2", roller_radius=5)
 HOSTILE = '<img src=x onerror=alert(1)> $a_b$ & "#1" {{7*7}}'
 
 
@@ -22,9 +23,9 @@ def words_in(path):
     return " ".join(ElementTree.parse(path).getroot().itertext())
 
 
-@pytest.fixture
-def page(browser):
-    """A page that fails the test on any console error, dialog or request beyond its own file."""
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all, since each new one is a new process."""
     faults, opened = [], browser.new_page()
     opened.on("console", lambda message: message.type == "error" and faults.append(message.text))
     opened.on("pageerror", faults.append)
@@ -32,8 +33,16 @@ def page(browser):
     opened.on(
         "request", lambda request: request.url.endswith(".html") or faults.append(request.url)
     )
+    return opened, faults
+
+
+@pytest.fixture
+def page(tab):
+    """A page that fails the test on any console error, dialog or request beyond its own file."""
+    opened, faults = tab
+    faults.clear()
+    opened.set_viewport_size({"width": 1280, "height": 720})
     yield opened
-    opened.close()
     assert faults == []
 
 
@@ -170,12 +179,37 @@ def test_a_hollow_s_curvature_is_negative_and_no_number_covers_a_roller(page):
         assert abs(np.array(rollers).view(complex).ravel() - np.c_[badges]).min() > 60 + 25
 
 
+def charts(design):
+    return {d["title"].split()[0]: d for d in drawn(examine(design))["charts"]["diagrams"]}
+
+
 @pytest.mark.parametrize(
-    ("design", "places"), [(Disc(law="cosine"), [0, 120, 180, 300]), (Modulator(), [])]
+    ("design", "marked", "places"),
+    [
+        (Disc(law="cosine"), ["Jerk"], [0, 120, 180, 300, 360]),
+        (Disc(law="linear"), ["Acceleration", "Curvature"], [0, 120, 180, 300, 360]),
+        (SNAIL, ["Velocity", "Curvature"], [0, 180, 360]),
+        (Modulator(), [], []),
+    ],
 )
-def test_the_jerk_is_marked_wherever_the_acceleration_steps(design, places):
-    marked = [d for d in drawn(examine(design))["charts"]["diagrams"] if d["bands"]]
-    assert [band["start"] for d in marked for band in d["bands"]] == pytest.approx(places, abs=1e-6)
+def test_a_rate_with_no_bound_is_marked_wherever_the_one_before_it_steps(design, marked, places):
+    bands = {name: [band["start"] for band in d["bands"]] for name, d in charts(design).items()}
+    assert [name for name in bands if bands[name]] == marked
+    assert all(bands[name] == pytest.approx(places, abs=1e-6) for name in marked)
+
+
+@pytest.mark.parametrize(
+    ("design", "curvature"),
+    [
+        (SNAIL.changed({"cutter-radius": 3}), -1000 / 5),
+        (Disc(motion="rise 9 over 40 linear; fall over 90 cosine; dwell", cutter_radius=11), -100),
+        (Disc(), 1000 / 37.774),
+    ],
+)
+def test_the_tightest_bend_is_marked_at_its_own_height_within_the_chart(design, curvature):
+    chart = charts(design)["Curvature"]
+    assert chart["mark"]["value"] == pytest.approx(curvature, rel=1e-4)
+    assert chart["extent"][0] < curvature < chart["extent"][1]
 
 
 def test_a_machine_s_report_shades_each_margin_and_moves_every_axis(page):
