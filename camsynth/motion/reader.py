@@ -1,6 +1,5 @@
 """The grammar of each kind of segment: a move, a dwell, a point, a drop and the start."""
 
-import math
 import re
 from collections.abc import Mapping
 from copy import copy
@@ -9,25 +8,15 @@ from typing import NamedTuple
 
 from camsynth.errors import CamsynthError, suggestion
 from camsynth.motion.clauses import VERBS
-from camsynth.motion.formulas import FormulaError
-from camsynth.motion.laws import LAWS, unknown_law
-from camsynth.motion.own_law import is_symmetric, own_law
-from camsynth.motion.segments import END_CONDITIONS, Segment
+from camsynth.motion.law_words import law_follows, rates_at_a_point, with_law
+from camsynth.motion.own_law import is_symmetric
+from camsynth.motion.scales import Scales
+from camsynth.motion.segments import Segment
 from camsynth.motion.timeline import CLOSES_WITHIN, Timeline
-from camsynth.motion.words import LAW_FOLLOWS, NEXT, REST, Amount, UnitError, Words
-from camsynth.units import ANGLE, DEGREES_PER, LENGTH, MILLIMETRES_PER, SECONDS_PER
+from camsynth.motion.words import LAW_FOLLOWS, NEXT, OVER, REST, TURN, UNTIL, WITH, Amount, Words
 
 SHORTEST_SPAN_DEG = 0.01
-_OVER = ("over", "in", "for", "during")
-_UNTIL = ("to", "at", "until", "by")
-_OPTIONS = {"asymmetry": "inflection"}
-_RATES = {"velocity": "v", "acceleration": "a", "jerk": "j"}
-_ANY_UNIT = (*MILLIMETRES_PER, *DEGREES_PER, *SECONDS_PER, "rev")
-_FEW_INCHES = 4
-_WITH = ("with", "using", "by")
-_TURN = "(cam |camshaft )?(turn|revolution|rotation)"
-_THE_REST = re.compile(f"({'|'.join(REST)})( of)?( {_TURN}| cycle| angle| period)?")
-_OF_A_TURN = re.compile(f"of (a |one )?{_TURN}")
+_THE_REST = re.compile(f"({'|'.join(REST)})( of)?( {TURN}| cycle| angle| period)?")
 _HOME = re.compile("to (start|(initial|original|starting) position)")
 _DURATION = (
     "give a lobe by its timing points, with ramps of your choice. A lift of 10 with a duration of "
@@ -54,21 +43,9 @@ class Reader:
     """Lays one segment after another on a timeline."""
 
     def __init__(self, line: Timeline) -> None:
-        self._line, frame = line, line.frame
-        lengths = {"": MILLIMETRES_PER[frame.unit]} | MILLIMETRES_PER
-        angles = {"": 1.0} | DEGREES_PER
-        self._distances = angles if frame.quantity is ANGLE else lengths
-        # Where the text counts a crank's degrees, a turn might be either shaft's.
-        turns = {"rev": 360.0} if line.cycle == frame.span else {}
-        self._spans = lengths if frame.stroke else angles | turns
-        if frame.stroke and line.cycle != frame.stroke:
-            self._spans = {"": 1.0}
-        if frame.seconds:
-            self._spans = self._spans | {
-                u: s * line.cycle / frame.seconds for u, s in SECONDS_PER.items()
-            }
-        self.bare_span = self._spans[""]
-        self._shortest = SHORTEST_SPAN_DEG * line.cycle / frame.span
+        self._line, self._scales = line, Scales(line)
+        self.bare_span = self._scales.bare_span
+        self._shortest = SHORTEST_SPAN_DEG * line.cycle / line.frame.span
         self._rates: Mapping[str, float] = {}  # at the present place, if a point gave any
         self._first_rates: Mapping[str, float] = {}
         self._is_placed = False  # whether the last segment said where it ends
@@ -101,9 +78,9 @@ class Reader:
 
     def _note(self, verb: str, span: float, height: float, tail: slice, law: str = "") -> None:
         """Of the segment that has just been laid."""
-        line, bare = self._line, self._line.frame.quantity.to_unit / self._distances[""]
+        line, bare = self._line, self._scales.bare_level
         ends = (line.place - span) / self.bare_span, line.place / self.bare_span
-        levels = height * bare, line.level * bare
+        levels = height / bare, line.level / bare
         self.steps.append(Step(self._number, verb, *ends, *levels, tail, self._is_placed, law))
 
     def _start(self) -> None:
@@ -113,8 +90,8 @@ class Reader:
         if not line.frame.repeats:
             raise CamsynthError("motion: this motion does not repeat, so it takes no 'start'.")
         words.skip("at")
-        line.origin = self._along("the input angle").value
-        line.first_level = self._level("the position") if words.skip("at") else 0.0
+        line.origin = self._scales.along(words, "the input angle").value
+        line.first_level = self._scales.level(words, "the position") if words.skip("at") else 0.0
         words.end("the start")
 
     def _dwell(self) -> None:
@@ -136,7 +113,7 @@ class Reader:
     def _drop(self) -> None:
         words = self._words
         height = self._height("fall")
-        if words.next in (*_OVER, "from"):
+        if words.next in (*OVER, "from"):
             words.take("")
             raise words.error("a drop off an edge takes no span. A 'fall' does.")
         words.end("the drop")
@@ -149,8 +126,8 @@ class Reader:
         height, line, words = self._height(verb), self._line, self._words
         if words.skip("duration"):
             raise words.error(_DURATION)
-        if self._law_follows():
-            is_unclear = words.last == "in" and words.next not in _WITH and line.frame.unit != "in"
+        if law_follows(words):
+            is_unclear = words.last == "in" and words.next not in WITH and line.frame.unit != "in"
             segment, tail, law = self._shaped(height)
             if is_unclear and words.next:
                 raise words.error("'in' may mean two things. For inches, write 1in; else 'with'.")
@@ -176,25 +153,16 @@ class Reader:
 
     def _shaped(self, height: float) -> tuple[Segment, slice, str]:
         """With the part of the clause that shapes it, and any law that is named there."""
-        start, is_named = self._words.place[1], self._law_follows() or self._words.is_number()
-        segment = self._law(Segment(0.0, height))
-        return segment, slice(start, self._words.place[1]), (segment.law or "formula") * is_named
-
-    def _law_follows(self) -> bool:
-        """A bare number here is no law, though it be 345."""
-        words = copy(self._words)
-        if words.skip("with", "using"):
-            return True
-        words.skip("by")
-        words.skip("a")
-        word = words.next or ""
-        return word.startswith("formula") or not (word.isdigit() or words.law() is None)
+        words = self._words
+        start, is_named = words.place[1], law_follows(words) or words.is_number()
+        segment = with_law(Segment(0.0, height), words, self._scales, self._line.frame.law)
+        return segment, slice(start, words.place[1]), (segment.law or "formula") * is_named
 
     def _takes_the_rest(self) -> bool:
         words = copy(self._words)
-        words.skip(*_OVER)
+        words.skip(*OVER)
         if takes := bool(words.phrase(_THE_REST.fullmatch)) and not words.is_number():
-            self._words.skip(*_OVER)
+            self._words.skip(*OVER)
             self._words.phrase(_THE_REST.fullmatch)
         return takes
 
@@ -205,59 +173,52 @@ class Reader:
         goes_home = bool(words.phrase(_HOME.fullmatch))
         if words.next == "from" and self._span_follows():
             words.take("")
-            level = self._level("the position")
+            level = self._scales.level(words, "the position")
             line.first_level = level if self._is_first else line.first_level
-            if not self._is_at(level):
-                raise words.error(f"the output is at {self._shown(line.level)} here.")
+            if not self._scales.is_at(level):
+                raise words.error(f"the output is at {self._scales.shown(line.level)} here.")
         if not goes_home and words.skip("to"):
-            height = self._level("the position") - line.level
-        elif goes_home or words.next in (None, *_OVER, "from", "until") or self._law_follows():
+            height = self._scales.level(words, "the position") - line.level
+        elif goes_home or words.next in (None, *OVER, "from", "until") or law_follows(words):
             height = -line.moved
-            if self._is_at(line.first_level) or (verb == "rise" and height < 0):
+            if self._scales.is_at(line.first_level) or (verb == "rise" and height < 0):
                 raise words.error(f"expected the distance of this {verb}, as in '{verb} 20'.")
         else:
             words.skip("of", "by", "through")
-            return way * self._distance()
+            return way * self._scales.distance(words)
         if verb != "return" and way * height < -1e-12:
-            raise words.error(f"from {self._shown(line.level)}, that is no {verb}.")
+            raise words.error(f"from {self._scales.shown(line.level)}, that is no {verb}.")
         return height
 
     def _span_follows(self) -> bool:
         """Whether 'from A to B' gives levels, since the span is still to come."""
         words = self._words
         return any(
-            word in (*_OVER, "from") and (word != "in" or words.is_span(index + 1))
+            word in (*OVER, "from") and (word != "in" or words.is_span(index + 1))
             for index, word in enumerate(words.ahead[:9])
             if index
         )
 
-    def _distance(self) -> float:
-        if (distance := self._level("the distance")) < 0:
-            raise self._words.error(
-                "the distance cannot be negative. Use 'rise' or 'fall' for its sign."
-            )
-        return distance
-
     def _span(self, is_dwell: bool = False) -> Amount:
         line, words = self._line, self._words
         if words.skip("from"):
-            start = self._along("where the span starts").value
+            start = self._scales.along(words, "where the span starts").value
             if self._is_first and line.frame.repeats:
                 line.origin = start
             else:
                 line.rest(self._until(start), is_implied=True)
-            words.expect(*_UNTIL)
-        elif not words.skip(*_UNTIL):
-            if not (words.skip(*_OVER, "of") or is_dwell):
-                words.expect(*_OVER)
+            words.expect(*UNTIL)
+        elif not words.skip(*UNTIL):
+            if not (words.skip(*OVER, "of") or is_dwell):
+                words.expect(*OVER)
             words.skip(*NEXT, *["first"] * self._is_first)
             is_the_rest = words.skip("remaining")
-            span = self._along("the span" + " in degrees" * (not line.frame.stroke))
+            span = self._scales.along(words, "the span" + " in degrees" * (not line.frame.stroke))
             if is_the_rest and abs(span.value - line.left) > span.rounding + CLOSES_WITHIN:
                 raise words.error(f"what remains here is {line.shown(line.left)}.")
             return self._long_enough(span, is_dwell)
         self._is_placed = True
-        span = Amount(self._until(self._along("where the span ends").value), "", 0.0)
+        span = Amount(self._until(self._scales.along(words, "where the span ends").value), "", 0.0)
         return self._long_enough(span, is_dwell)
 
     def _long_enough(self, span: Amount, may_be_zero: bool = False) -> Amount:
@@ -279,25 +240,25 @@ class Reader:
 
     def _point(self) -> None:
         line, words = self._line, self._words
-        level = self._level("the position")
+        level = self._scales.level(words, "the position")
         words.expect("at")
-        place = self._along("where the span ends").value
+        place = self._scales.along(words, "where the span ends").value
         if self._is_first:
             line.first_level, line.origin = level, place * line.frame.repeats
             line.rest(self._until(place), is_implied=True)
-        if not (span := self._until(place)) and not self._is_at(level):
-            raise words.error(f"the output is already there, at {self._shown(line.level)}.")
+        if not (span := self._until(place)) and not self._scales.is_at(level):
+            raise words.error(f"the output is already there, at {self._scales.shown(line.level)}.")
         self._long_enough(Amount(span, "", 0.0), may_be_zero=True)
         tail, height = slice(words.place[1], None), level - line.level
-        rates = self._options(_RATES, tuple(_RATES), "a point")
+        rates = rates_at_a_point(words, self._scales)
         words.end("the point")
         self._first_rates = rates if self._is_first else self._first_rates
         self._through(span, level, rates)
         self._note("point", span, height, tail)
         if self._is_last and line.left > CLOSES_WITHIN and line.frame.repeats:
             end = line.first_level + (line.frame.gain or 0.0) / line.repeats
-            if not self._is_at(end):
-                line.notes.append(f"After the last point, it goes on to {self._shown(end)}.")
+            if not self._scales.is_at(end):
+                line.notes.append(f"After the last point, it goes on to {self._scales.shown(end)}.")
             self._through(
                 self._long_enough(Amount(line.left, "", 0.0)).value, end, self._first_rates
             )
@@ -310,7 +271,7 @@ class Reader:
         ends = {
             f"{k}{side}": v for side, at in enumerate((self._rates, rates)) for k, v in at.items()
         }
-        if span and self._is_at(level) and not any(ends.values()):
+        if span and self._scales.is_at(level) and not any(ends.values()):
             line.rest(span)
         elif span:
             segment = Segment(0.0, level - line.level, "polynomial", ends, is_monotone=True)
@@ -320,105 +281,3 @@ class Reader:
             arriving = {f"{key}1": value for key, value in rates.items()}
             line.segments[-1] = replace(before, options={**before.options, **arriving})
         self._rates = rates
-
-    def _law(self, segment: Segment) -> Segment:
-        words, law = self._words, self._line.frame.law
-        words.skip(*_WITH)
-        words.skip("a")
-        if (words.next or "").startswith("formula"):
-            text = words.take("")[len("formula") :]
-            try:
-                shape = own_law(text)
-            except FormulaError as error:
-                lead = len("formula")
-                within = error.span and (error.span[0] + lead, error.span[1] + lead)
-                raise words.error(str(error), within) from None
-            return replace(segment, shape=shape)
-        if named := words.law():
-            law = named
-            words.skip("motion", "law", "curve")
-        elif words.next and _OPTIONS.get(words.next, words.next) not in LAWS[law].options:
-            name, word = "-".join(words.ahead[:2]), words.take("")
-            self._refuse_verb(word)
-            raise words.error(unknown_law(word, name))
-        return replace(
-            segment, law=law, options=self._options(_OPTIONS, LAWS[law].options, f"the law {law}")
-        )
-
-    def _options(
-        self, names: Mapping[str, str], known: tuple[str, ...], owner: str
-    ) -> dict[str, float]:
-        words, options = self._words, {}
-        while words.next not in (None, *_OVER, *_UNTIL, "from"):
-            word = words.take("an option").lower()
-            key = names.get(word, word)
-            self._refuse_verb(word)
-            if key not in known and word not in known:
-                offer = f"It takes {', '.join(known)}." if known else "It takes none."
-                raise words.error(f"{owner} has no option '{word}'. {offer}")
-            if key in options:
-                raise words.error(f"'{word}' is given twice.")
-            value = words.number(f"a value for {word}")
-            if key == "inflection" and not 0.01 <= value <= 0.99:
-                raise words.error("the inflection is a share of the span, from 0.01 to 0.99.")
-            if order := END_CONDITIONS.get(key.rstrip("01")):  # typed per bare unit of span
-                per_radian = math.degrees(1) * (self._line.cycle / self._line.frame.span)
-                value = value * self._distances[""] / self._line.frame.quantity.to_unit
-                value *= (per_radian / self._spans[""]) ** order
-            options[key] = value
-        return options
-
-    def _refuse_verb(self, word: str) -> None:
-        if word.lower() in VERBS:
-            raise self._words.error(f"expected ';' before '{word}'. Any law follows its move.")
-
-    def _level(self, what: str) -> float:
-        amount, frame = self._across(what), self._line.frame
-        is_mm = frame.quantity is LENGTH and frame.unit == "mm" and not amount.unit
-        if is_mm and self._words.next == "in" and 0 < amount.value <= _FEW_INCHES:
-            number = f"{amount.value:g}"
-            self._line.notes.append(
-                f"'{number} in' is read as {number} mm. For inches, write {number}in."
-            )
-        return amount.value / frame.quantity.to_unit
-
-    def _is_at(self, level: float) -> bool:
-        return abs(level - self._line.level) * self._line.frame.quantity.to_unit < CLOSES_WITHIN
-
-    def _shown(self, level: float) -> str:
-        quantity = self._line.frame.quantity
-        return f"{level * quantity.to_unit:.6g} {quantity.unit}"
-
-    def _across(self, what: str) -> Amount:
-        """Of the output."""
-        frame = self._line.frame
-        try:
-            return self._words.amount(what, self._distances, _ANY_UNIT)
-        except UnitError as error:
-            advice = f"this output slides, so {what} is a length."
-            if frame.quantity is ANGLE:
-                advice = f"this output turns, so {what} is an angle in degrees."
-            if frame.arm and (length := error.number * MILLIMETRES_PER.get(error.unit, 0)):
-                angle = math.degrees(length / frame.arm)
-                advice += f" On an arm of {frame.arm:g} mm, that much travel is {angle:.4g}°."
-            raise self._words.error(advice) from None
-
-    def _along(self, what: str) -> Amount:
-        """Of the input."""
-        try:
-            amount = self._words.amount(what, self._spans, _ANY_UNIT)
-        except UnitError:
-            advice = "this cam turns, so a span is in degrees or seconds. 'camsynth linear' slides."
-            if "rev" not in self._spans:
-                advice = "with 'cycle', a span is in its own count or in seconds."
-            if self._line.frame.stroke:
-                advice = "this cam slides, so a span is a length or in seconds."
-            raise self._words.error(advice) from None
-        self._line.is_timed |= amount.unit in SECONDS_PER
-        # '60 of cam rotation' is in degrees, and '1/3 of a revolution' a share.
-        if self._words.phrase(_OF_A_TURN.fullmatch):
-            if "rev" not in self._spans:
-                raise self._words.error("here a span does not count the cam's turning.")
-            if not amount.unit and amount.value <= 1:
-                return Amount(amount.value * 360, "rev", amount.rounding * 360)
-        return amount

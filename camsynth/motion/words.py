@@ -12,6 +12,10 @@ from camsynth.units import typed_amount, unit_name
 LAW_FOLLOWS = "a law follows its move, as in 'rise 20 over 120 cycloid'."
 REST = ("rest", "remainder", "remaining")
 NEXT = ("next", "following", "further")
+OVER = ("over", "in", "for", "during")
+UNTIL = ("to", "at", "until", "by")
+WITH = ("with", "using", "by")
+TURN = "(cam |camshaft )?(turn|revolution|rotation)"
 _LARGEST_NUMBER = 1e6
 _LONGEST_PHRASE = 6  # words
 _IDLE = {"the", "its", "follower"}
