@@ -88,13 +88,12 @@ class _Job:
 
     def __call__(self, path: Path) -> Outcome:
         try:
-            result = build(self.load(path), force=self.force)
-            files, summary = contents(built := build_of(result), draws=not self.check)
+            built = build_of(result := build(self.load(path), force=self.force))
             if self.check:
-                from camsynth.batch.stale import stale_files
+                from camsynth.batch.stale import checked
 
-                stale = list(stale_files(built, files))
-                return Outcome(path, summary | {"stale": stale}, result.ok, stale=stale)
+                return Outcome(path, summary := checked(built), result.ok, stale=summary["stale"])
+            files, summary = contents(built)
         except CamsynthError as error:
             return Outcome.refused(path, str(error))
         except Exception as error:  # A fault of ours in one design must not stop the others.

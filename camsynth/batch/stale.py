@@ -5,12 +5,14 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from camsynth.batch import shapes
 from camsynth.design.base import PICTURE_FORMATS, RUN_KEYS, Design, dotted
 from camsynth.errors import CamsynthError
+from camsynth.exports.contents import contents
 from camsynth.exports.saving import leftovers
 from camsynth.result import Build
 from camsynth.units import MILLIMETRES_PER
@@ -21,8 +23,19 @@ _RELATIVE = 1e-6  # lets a large rate differ in its last digits
 _DEFAULT_TOLERANCE = 0.001
 
 
-def stale_files(build: Build, fresh: Mapping[str, bytes]) -> Iterator[str]:
-    """What is wrong with each file that a build would have written."""
+def checked(build: Build) -> dict[str, Any]:
+    """The summary, with what is wrong with each file that a build would have written."""
+    files, summary = contents(build, stand_ins={"pictures": _undrawn})
+    return summary | {"stale": list(_stale_files(build, files))}
+
+
+def _undrawn(build: Build) -> Iterator[tuple[str, bytes]]:
+    """Pictures vary with fonts, and so need only be there."""
+    forms = (form for form in build.examined.design.format if form in PICTURE_FORMATS)
+    return ((f"{build.picture_stem}.{form}", b"") for form in forms)
+
+
+def _stale_files(build: Build, fresh: Mapping[str, bytes]) -> Iterator[str]:
     result, folder = build.examined, build.examined.design.folder
     for name in leftovers(result.design, fresh, folder) if result.ok else ():
         yield f"{folder / name} is no file of this design. Delete it, or check with its --format."
@@ -52,7 +65,7 @@ def _difference(build: Build, path: Path, fresh: bytes) -> str | None:
     if path.suffix == ".svg" and part in result.contours and path.stem != design.name:
         return shapes.cut_lines(path, fresh, tolerance)
     if path.suffix[1:] in PICTURE_FORMATS or path.resolve() == Path(design.origin or "").resolve():
-        return None  # pictures vary with fonts, and a build leaves its own design file alone
+        return None  # a picture is not compared, and a build leaves its own design file alone
     if path.name in map(design.copy_name, design.input_files()):
         same = read_bytes(path).replace(b"\r", b"") == fresh.replace(b"\r", b"")
         return None if same else "the input has changed"

@@ -33,6 +33,10 @@ class Effort(Number):
         effort = {LENGTH.unit: "N", ANGLE.unit: "N·m"}.get(output, "")
         return f"{effort}/{output}" if effort and self.is_rate else effort
 
+    def in_a_range(self) -> Number:
+        """A value between two has no unit to check."""
+        return Number("", self.least, self.most)
+
     def parse(self, value: object) -> float | str:
         if isinstance(value, Stated):
             return value

@@ -47,6 +47,10 @@ class Kind(ABC):
         """A design file's value, with any path in it taken from that file's folder."""
         return value
 
+    def in_a_range(self) -> "Kind":
+        """The kind as a sweep or a search reads it."""
+        return self
+
     def in_inches(self, default: Any) -> tuple["Kind", Any]:
         """The kind and a default, as a design in inches has them."""
         return self, default

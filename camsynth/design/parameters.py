@@ -58,6 +58,7 @@ def inherited(owner: type["Parameters"], key: str, **changes: Any) -> Any:
     return field(default=declared.default, metadata={"parameter": declared})
 
 
+@cache
 def attribute(key: str) -> str:
     return key.replace("-", "_") + "_" * (key == "while")
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from camsynth.design.efforts import Effort
 from camsynth.design.kinds import Kind, Number, Text
 from camsynth.design.parameters import Parameter, Parameters
 from camsynth.errors import CamsynthError, led_by
@@ -34,9 +33,7 @@ def split_assignment(
         if own := holder.other_keys().get(name):
             raise CamsynthError(f"a design holds {name} as {own}, so give the values of that.")
         declared = holder.parameters[name]
-    if isinstance(kind := declared.kind, Effort):  # a value between two has no unit to check
-        declared = declared._replace(kind=Number("", kind.least, kind.most))
-    return key, declared, values
+    return key, declared._replace(kind=declared.kind.in_a_range()), values
 
 
 def bounds(design: Parameters, texts: tuple[str, ...]) -> dict[str, tuple[float, float]]:

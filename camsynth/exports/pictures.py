@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
-from camsynth.design.base import PICTURE_FORMATS
 from camsynth.result import Build
 
 if TYPE_CHECKING:
@@ -22,11 +21,6 @@ def files(build: Build) -> Iterator[tuple[str, bytes]]:
         from camsynth.reports.page import report
 
         yield f"{stem}.html", report(build)
-
-
-def names(build: Build) -> list[str]:
-    forms = build.examined.design.format
-    return [f"{build.picture_stem}.{form}" for form in forms if form in PICTURE_FORMATS]
 
 
 def figure_files(figure: Figure, stem: str, forms: Collection[str]) -> Iterator[tuple[str, bytes]]:
