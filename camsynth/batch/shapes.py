@@ -132,10 +132,17 @@ def _solids_apart(
     from scipy.spatial import KDTree
 
     def farthest(sides: Array, others: Array) -> float:
-        near = KDTree(others.mean(axis=1)).query(sides[:, 0], 12)[1]
-        away, along = sides[:, :1] - others[near, 0], others[near, 1] - others[near, 0]
-        share = np.clip(np.vecdot(away, along) / (np.vecdot(along, along) + 1e-300), 0, 1)
-        return float(np.linalg.norm(away - share[..., None] * along, axis=2).min(axis=1).max())
+        """Of the points that lie too far off. Few need more than a look at the nearest side."""
+        points, tree = sides[:, :1], KDTree(others.mean(axis=1), balanced_tree=False)
+        for count in (2, 12):
+            start, end = others[np.asarray(tree.query(points[:, 0], count)[1])].transpose(
+                2, 0, 1, 3
+            )
+            away, along = points - start, end - start
+            share = np.clip(np.vecdot(away, along) / (np.vecdot(along, along) + 1e-300), 0, 1)
+            apart = np.linalg.norm(away - share[..., None] * along, axis=2).min(axis=1)
+            points = points[~(apart <= 2.2 * tolerance)]
+        return float(apart.max(initial=0))
 
     was, now = _shortened(old[0]), _shortened(new[0])
     if not (off := max(farthest(was, now), farthest(now, was))) <= 2.2 * tolerance:

@@ -3,7 +3,8 @@
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from functools import cache
+from typing import Annotated, Any
 
 import typer
 
@@ -46,8 +47,9 @@ def _invoked(words: Sequence[str]) -> str:
     return words[0] if words else ""
 
 
-def _application(invoked: str) -> typer.Typer:
-    """Only the invoked mechanism is loaded; the others need just a line in the list."""
+@cache
+def _application(invoked: str) -> Any:
+    """Only the invoked command is made. Without one, each needs just a line in the list."""
     app = typer.Typer(
         help=_HELP,
         add_completion=True,
@@ -56,14 +58,15 @@ def _application(invoked: str) -> typer.Typer:
         context_settings={"help_option_names": ["--help", "-h"]},
     )
     app.callback()(_root)
-    for name, summary in MECHANISMS.items():
-        command = mechanism_command(name) if name == invoked else lambda: None
-        app.command(name, cls=BriefCommand, short_help=summary, rich_help_panel="Mechanisms")(
-            command
-        )
-    for tool in commands.ALL:
-        app.command(rich_help_panel="Tools")(tool)
-    return app
+    tools = {tool.__name__: tool for tool in commands.ALL}
+    for name in [invoked] if invoked in (*MECHANISMS, *tools) else [*MECHANISMS, *tools]:
+        if name in tools:
+            app.command(rich_help_panel="Tools")(tools[name])
+        else:
+            listed: Any = {"short_help": MECHANISMS[name], "rich_help_panel": "Mechanisms"}
+            command = mechanism_command(name) if name == invoked else lambda: None
+            app.command(name, cls=BriefCommand, **listed)(command)
+    return typer.main.get_command(app)
 
 
 def _show_version(asked: bool) -> None:

@@ -8,7 +8,9 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
+from OCP.Bnd import Bnd_Box
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeEdge,
     BRepBuilderAPI_MakeFace,
@@ -16,7 +18,6 @@ from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_Sewing,
 )
 from OCP.BRepCheck import BRepCheck_Analyzer
-from OCP.BRepGProp import BRepGProp
 from OCP.BRepPrimAPI import BRepPrimAPI_MakeCylinder, BRepPrimAPI_MakePrism
 from OCP.collections import (
     Array1_double,
@@ -28,7 +29,6 @@ from OCP.collections import (
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
-from OCP.GProp import GProp_GProps
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopAbs import TopAbs_ShapeEnum
 from OCP.TopExp import TopExp_Explorer
@@ -133,9 +133,9 @@ def _exactly(count: int, shape: Any) -> list[Solid]:
 
 
 def _height(solid: Solid) -> float:
-    properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(solid, properties)
-    return float(properties.CentreOfMass().Z())
+    box = Bnd_Box()
+    BRepBndLib.Add_s(solid, box)
+    return float(box.CornerMin().Z() + box.CornerMax().Z())
 
 
 def _knots(knots: Array) -> tuple[Any, Any]:

@@ -28,7 +28,8 @@ def _dot(a: Jet, b: Jet | Array) -> Jet:
 
 
 def _cross(axis: Array, vector: Array) -> Array:
-    return np.cross(axis, vector, axis=0)
+    """np.cross takes five times as long, at these sizes."""
+    return np.array([axis[n - 2] * vector[n - 1] - axis[n - 1] * vector[n - 2] for n in range(3)])
 
 
 def turned(point: Jet, pivot: Point, axis: Point, angle: Jet) -> Jet:

@@ -112,10 +112,12 @@ def _dialect(lines: list[str]) -> tuple[str | None, str]:
 
     Spaces come last, since they would also find numbers in titles and notes.
     """
-    found = []
+    found, tried = [], []
     for delimiter in ("\t", ";", "|", ",", _SPACES):
         rows = [_split(line, delimiter) for line in lines]
-        found.append((delimiter, max((_Trial.of(rows, mark) for mark in ".,"), key=_Trial.merit)))
+        if rows not in tried:  # all that the file lacks read alike
+            tried.append(rows)
+            found.append((delimiter, max((_Trial.of(rows, m) for m in ".,"), key=_Trial.merit)))
     enough = max(trial.rows for _, trial in found) * 0.7
     delimiter, trial = max(found, key=lambda pair: (pair[1].rows >= enough, -pair[1].garbled))
     return delimiter, trial.decimal
