@@ -100,6 +100,7 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    flags += ["--disable-gpu", "--disable-software-rasterizer"]
     path = shutil.which("chromium") or missing("chromium")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=flags)

@@ -88,6 +88,11 @@ def xy(points):
     return np.column_stack([np.real(points), np.imag(points)])
 
 
+def tree(rows):
+    """Large leaves suit points that lie close together on a curve."""
+    return KDTree(rows, leafsize=64, compact_nodes=False, balanced_tree=False)
+
+
 def cut_entities(path):
     """Streamed: loading a whole document takes longer than most tests do."""
     return [entity for entity in iterdxf.modelspace(path) if entity.dxf.layer != "bore"]
@@ -137,7 +142,7 @@ class Drawn:
         self._dense = shapely.get_coordinates(
             shapely.LineString(xy(self.points)).segmentize(0.05)
         ) @ [1, 1j]
-        self._tree = KDTree(xy(self._dense))
+        self._tree = tree(xy(self._dense))
 
     @property
     def polygon(self):

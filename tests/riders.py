@@ -23,19 +23,17 @@ class Written:
             self._at, length = BSpline(knots, controls[:, :2] @ [1, 1j], 3), knots[-1]
             self._edges = np.unique(knots)
         else:
-            self._start, self._end, self._centre, self._sweep = map(
+            self._start, end, centre, self._sweep = map(
                 np.array, zip(*_arcs(entities), strict=True)
             )
-            radii, chords = np.abs(self._start - self._centre), np.abs(self._end - self._start)
-            self._edges = np.cumsum(
-                [0, *np.where(self._sweep, radii * np.abs(self._sweep), chords)]
-            )
+            self._spoke, self._line = self._start - centre, (end - self._start) * (self._sweep == 0)
+            self._edges = np.cumsum([0, *np.abs(self._spoke * self._sweep + self._line)])
             self._at, length = self._on_arcs, self._edges[-1]
         self.length, self._lap = length * self.unit, np.diff(self._at(np.array([0, length])))[0]
 
     def __call__(self, along):
-        laps, rest = np.divmod(along, self.length)
-        return (self._at(rest / self.unit) + laps * self._lap) * self.unit
+        laps = np.floor(along / self.length)
+        return (self._at((along - laps * self.length) / self.unit) + laps * self._lap) * self.unit
 
     def joints_near(self, along):
         joints = self._edges * self.unit
@@ -50,9 +48,9 @@ class Written:
     def _on_arcs(self, along):
         arc = np.searchsorted(self._edges[1:-1], along)
         share = (along - self._edges[arc]) / np.diff(self._edges)[arc]
-        start, turned = self._start[arc], self._sweep[arc] * share
-        swung = (start - self._centre[arc]) * 2j * np.sin(turned / 2) * np.exp(0.5j * turned)
-        return start + np.where(self._sweep[arc], swung, share * (self._end[arc] - start))
+        half = np.tan(self._sweep[arc] * share / 2)
+        swung = self._spoke[arc] * (2 * half / (1 + half * half)) * (1j - half)
+        return self._start[arc] + swung + share * self._line[arc]
 
 
 def _arcs(entities):
@@ -191,11 +189,12 @@ def ridden(written, rider, theta, lift):
 
     # An open contour that is no unrolled one has nothing beyond its ends.
     beyond = 0.1 * (abs(written(written.length).imag - written(0.0).imag) < 1e-6)
-    coarse = np.linspace(-beyond, 1 + beyond, 600)[:, None] * written.length
+    coarse = np.linspace(-beyond, 1 + beyond, 200)[:, None] * written.length
     along = coarse[apart(coarse, theta, lift).argmin(axis=0), 0]
-    along = nearest(along, written.length / 150, 61, lift)
-    for reach in written.length / np.array([2000, 20_000, 20_000]):
-        while reach > 1e-6:
+    along = nearest(along, written.length / 100, 31, lift)
+    for share, finest in ((1000, 1e-3), (20_000, 1e-4), (20_000, 1e-6)):
+        reach = written.length / share
+        while reach > finest:
             along, reach = nearest(along, reach, 9, lift), reach / 4
         if rider.face:  # of two corners, the search may have found the lower
             around = np.vstack([along, written.joints_near(along)])

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from oracles import check, default_lift, failures, modulator_output, saved, table
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint
+from scipy.interpolate import CubicSpline
 
 from camsynth import CamsynthError, Channel, Disc, Linear, Modulator, build, load
 from camsynth.motion.factors import peak_factors
@@ -40,9 +41,8 @@ def stepped(cam, rate, damping, turns, theta):
         lag = state[0] - cam(np.degrees(at))
         return [state[1] - 2 * damping * rate * lag, -(rate**2) * lag]
 
-    at = theta + 2 * np.pi * turns
-    run = solve_ivp(slope, (0, at[-1]), [0, 0], "DOP853", at, rtol=1e-9, atol=1e-10, max_step=0.05)
-    return run.y[0]
+    at, limits = [0, *theta + 2 * np.pi * turns], {"hmax": 0.05, "mxstep": 10**6}
+    return odeint(slope, [0, 0], at, tfirst=True, rtol=1e-11, atol=1e-10, **limits)[1:, 0]
 
 
 def gaining(degrees):
@@ -116,16 +116,11 @@ def test_a_polydyne_cam_gives_the_law_at_its_speed_and_is_the_one_that_is_cut():
         wall["pressure_angle_deg"].max(), abs=1e-3
     )
     damped = build(design.changed({"damping": 0.1}))
-    cut = damped.motion(np.arange(0, 360.01, 0.02))
+    rows = damped.motion(np.arange(0, 360.01, 0.1))
+    cut = CubicSpline(rows["input_deg"], rows["cam_position_mm"], extrapolate="periodic")
     degrees = np.arange(0.25, 360, 0.5)
     for word, share in (("slower", 0.9), ("faster", 1.1)):
-        y = stepped(
-            lambda at: np.interp(at % 360, cut["input_deg"], cut["cam_position_mm"]),
-            7.5 / share,
-            0.1,
-            3,
-            np.radians(degrees),
-        )
+        y = stepped(cut, 7.5 / share, 0.1, 3, np.radians(degrees))
         miss = np.abs(y - damped.motion(degrees)["position_mm"]).max()
         assert damped.figures[f"{word}_dynamic_error_mm"] == pytest.approx(miss, rel=2e-3)
 

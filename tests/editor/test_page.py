@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import tomllib
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -28,38 +28,71 @@ dwell
 '''
 
 
+@contextmanager
+def serving(*words):
+    """Starts the command, and gives its address and its process."""
+    command = [sys.executable, "-m", "camsynth", "edit", *words, "--no-browser"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+        try:
+            yield process.stdout.readline().strip(), process
+        finally:
+            process.terminate()
+
+
 @pytest.fixture
 def serve():
-    """Starts the command, and gives its address and its process."""
     with ExitStack() as started:
+        yield lambda *words: started.enter_context(serving(*words))
 
-        def start(*words):
-            command = [sys.executable, "-m", "camsynth", "edit", *words, "--no-browser"]
-            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-            process = started.enter_context(subprocess.Popen(command, **pipes))
-            started.callback(process.terminate)
-            return process.stdout.readline().strip(), process
 
-        yield start
+@pytest.fixture(scope="module")
+def press(tmp_path_factory):
+    """A server holds no design of its own, so one can serve each test's press.toml in turn."""
+    with chdir(folder := tmp_path_factory.mktemp("press")), ExitStack() as started:
+        Path("press.toml").write_text(MINE)
+        yield folder, started.enter_context(serving("press.toml"))[0]
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    return browser.new_page()
 
 
 @pytest.fixture
-def edit(serve, browser):
+def visit(tab):
     """Opens the page, which may raise no error and ask nothing of any other address."""
-    page, faults = browser.new_page(viewport={"width": 1400, "height": 900}), []
-    page.set_default_timeout(20_000), expect.set_options(timeout=20_000)
-    page.on("pageerror", faults.append)
+    faults, asked, addresses = [], [], []
+    tab.set_viewport_size({"width": 1400, "height": 900})
+    tab.set_default_timeout(20_000), expect.set_options(timeout=20_000)
+    listeners = {"pageerror": lambda e: faults.append(e), "request": lambda r: asked.append(r.url)}
+    listeners["dialog"] = lambda dialog: dialog.accept()  # on leaving a design unsaved
 
-    def opened(*words):
-        address = serve(*words)[0]
-        page.on("request", lambda r: r.url.startswith(address) or faults.append(r.url))
-        page.goto(address)
-        expect(page.locator("#status")).not_to_be_empty()
-        return page
+    def opened(address):
+        addresses.append(address)
+        tab.goto(address)
+        expect(tab.locator("#status")).not_to_be_empty()
+        return tab
 
+    for event, listener in listeners.items():
+        tab.on(event, listener)
     yield opened
-    page.close()
-    assert faults == []
+    tab.goto("about:blank")
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    assert faults == [] and all(url.startswith(tuple(addresses)) for url in asked)
+
+
+@pytest.fixture
+def edit(press, visit, monkeypatch):
+    """Opens a design's text."""
+    monkeypatch.chdir(press[0])
+
+    def opened(text):
+        Path("press.toml").write_bytes(text.encode())
+        return visit(press[1])
+
+    return opened
 
 
 def field(page, name):
@@ -91,8 +124,8 @@ def save(page):
     expect(page.locator("#saved")).to_have_text("saved")
 
 
-def test_drag_the_default_modulator_to_a_pass_and_build_the_same_bytes(edit, cli):
-    page = edit()
+def test_drag_the_default_modulator_to_a_pass_and_build_the_same_bytes(serve, visit, cli):
+    page = visit(serve()[0])
     expect(page.locator("#status")).to_have_text("warn")
     before = settled_picture(page)
     drag(page, page.locator("#slider-output-crank"), -80)
@@ -120,8 +153,7 @@ def test_drag_the_default_modulator_to_a_pass_and_build_the_same_bytes(edit, cli
 
 
 def test_segments_are_dragged_or_keyed_and_the_user_s_file_keeps_its_form(edit):
-    Path("press.toml").write_bytes(b"\xef\xbb\xbf" + MINE.replace("\n", "\r\n").encode())
-    page = edit("press.toml")
+    page = edit("\ufeff" + MINE.replace("\n", "\r\n"))
     page.wait_for_selector("body[data-advised]")
     plot = page.locator(".plot").first.bounding_box()
     drag(page, page.locator(".handle").first, plot["width"] * 30 / 360, -plot["height"] * 7 / 8 / 4)
@@ -151,9 +183,7 @@ def test_segments_are_dragged_or_keyed_and_the_user_s_file_keeps_its_form(edit):
 
 
 def test_another_program_s_change_appears_and_is_never_overwritten_unasked(edit):
-    path = Path("press.toml")
-    path.write_text(MINE)
-    page = edit("press.toml")
+    path, page = Path("press.toml"), edit(MINE)
     path.write_text(MINE.replace("80", "90"))
     expect(field(page, "base-radius")).to_have_value("90")
     enter(page, "offset", "3")
@@ -177,8 +207,7 @@ def test_another_program_s_change_appears_and_is_never_overwritten_unasked(edit)
 
 def test_a_late_answer_does_not_replace_a_newer_one_and_a_search_can_be_cancelled(edit):
     ranges = [f"{key}=30:700" for key in ("arm", "crank", "output-crank", "roller-radius", "rpm")]
-    Path("slow.toml").write_text(f'mechanism = "modulator"\nvary = {ranges}')
-    page, held = edit("slow.toml"), []
+    page, held = edit(f'mechanism = "modulator"\nvary = {ranges}'), []
     page.wait_for_selector("body[data-advised]")
     page.route("**/advice", lambda route: held.append(route))
     with page.expect_request("**/advice"):
@@ -208,14 +237,13 @@ def test_a_machine_s_axis_is_saved_in_its_own_file_and_the_page_fits_a_phone(edi
     Path("punch.toml").write_text(MINE)
     loom = (ROOT / "profiles" / "loom.toml").read_text("utf-8")
     loom += '\n[[axis]]\nname = "punch"\ndesign = "punch.toml"\n'
-    Path("loom.toml").write_text(loom, "utf-8")
-    page = edit("loom.toml")
+    page = edit(loom)
     page.set_viewport_size({"width": 400, "height": 800})
     enter(page, "axis1.design.dwell", "10")
     expect(page.locator("#faults")).to_contain_text("'the shed is open', is broken")
     enter(page, "axis4.design.base-radius", "90")
     save(page)
-    assert Path("loom.toml").read_text("utf-8") == loom.replace("dwell = 30", "dwell = 10")
+    assert Path("press.toml").read_text("utf-8") == loom.replace("dwell = 30", "dwell = 10")
     assert Path("punch.toml").read_text() == MINE.replace("80", "90")
     assert page.evaluate("document.documentElement.scrollWidth") == 400
 
@@ -285,9 +313,7 @@ def test_the_server_refuses_all_but_its_own_page_and_ends_on_ctrl_c(serve, cli):
 
 
 def test_what_is_being_typed_is_neither_lost_nor_saved_over_another_s_change(edit):
-    path = Path("press.toml")
-    path.write_text(MINE)
-    page = edit("press.toml")
+    path, page = Path("press.toml"), edit(MINE)
     text = page.locator("#files textarea")
     text.fill(MINE + "rpm = 77")
     expect(page.locator("#saved")).to_have_text("not saved")
@@ -309,8 +335,7 @@ def test_what_is_being_typed_is_neither_lost_nor_saved_over_another_s_change(edi
 def test_the_page_shows_what_a_build_searched_for_and_what_its_proof_found(edit):
     search = 'vary = ["base-radius=20:60"]  # our blanks\nminimize = "size"\n'
     limits = 'curve = "points"\nmax-acceleration-error = 1\n'
-    Path("press.toml").write_text(f'mechanism = "disc"\n{search}{limits}')
-    page = edit("press.toml")
+    page = edit(f'mechanism = "disc"\n{search}{limits}')
     page.click("#build")
     expect(page.locator("#status")).to_have_text("fail")
     assert field(page, "base-radius").input_value() == "20"

@@ -87,6 +87,9 @@ def test_check_sees_a_part_that_has_moved_on(cli, parts, name, change, stale):
 @pytest.mark.parametrize("damage", ["gouge", "rapid", "short", "reversed", "half a solid"])
 def test_check_sees_a_file_that_was_damaged(cli, parts, damage):
     path = Path("parts", "plate-inner.step" if "solid" in damage else "plate-inner.nc")
+    for other in Path("parts").glob("plate*"):
+        if other.suffix not in (path.suffix, ".toml", ".json"):
+            other.unlink()
     lines = path.read_text().splitlines()
     last = max((n for n, line in enumerate(lines) if " I" in line), default=0)
     if damage == "reversed":
@@ -99,5 +102,6 @@ def test_check_sees_a_file_that_was_damaged(cli, parts, damage):
         "half a solid": lines[: len(lines) // 2],
     }.get(damage, lines)
     path.write_text("\n".join(lines))
-    run = cli("build designs/plate.toml --out parts --check")
+    form = "step" if "solid" in damage else "gcode"
+    run = cli("build designs/plate.toml --out parts --check --format", form)
     assert run.code == 1 and run.out.count("parts/") == 1 and path.name in run.out

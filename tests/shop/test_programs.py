@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 import shapely
-from oracles import PROFILES, Drawn, check, failures, saved, settled, table, xy
+from oracles import PROFILES, Drawn, check, failures, saved, settled, table, tree, xy
 from riders import Written
-from scipy.spatial import KDTree
 
 import camsynth
 from camsynth import Barrel, Channel, Disc, build
@@ -113,8 +112,8 @@ def on_a_cylinder(rows, wall, radius):
 
     flat, points = radius * turned - y + 1j * x, np.ravel(wall + laps)
     poses = np.arange(len(rows))[::5, None]
-    near_points = KDTree(xy(points)).query(xy(flat[::5]), 40)[1]
-    near_poses = KDTree(xy(np.ravel(flat + laps))).query(xy(wall[::10]), 60)[1] % len(rows)
+    near_points = tree(xy(points)).query(xy(flat[::5]), 40)[1]
+    near_poses = tree(xy(np.ravel(flat + laps))).query(xy(wall[::10]), 60)[1] % len(rows)
     return apart(poses, points[near_points]).min(axis=1), apart(near_poses, wall[::10, None]).min(
         axis=1
     )
@@ -146,12 +145,12 @@ def assert_cuts_true(program, design, run=None):
             if radius:
                 nearest = on_a_cylinder(anywhere, walls[wall], radius)[0]
             else:
-                nearest = KDTree(xy(walls[wall])).query(anywhere[::3, :2])[0]
+                nearest = tree(xy(walls[wall])).query(anywhere[::3, :2])[0]
             assert nearest.min() > reach - within, "gouge"
         if radius:
             left = on_a_cylinder(deepest, walls[name], radius)[1]
         else:
-            left = KDTree(deepest[:, :2]).query(xy(walls[name][::10]))[0]
+            left = tree(deepest[:, :2]).query(xy(walls[name][::10]))[0]
             # The cutter is on the follower's side of the wall, where it is half way along.
             wall, middle = walls[name], len(walls[name]) // 2
             cutter = deepest[np.abs(deepest[:, :2] @ [1, 1j] - wall[middle]).argmin(), :2] @ [1, 1j]
@@ -276,7 +275,7 @@ def test_a_wide_groove_keeps_no_rib(program):
     cuts = np.concatenate([dense(cutting(moves_of(calls, design), True)) for calls in programs])
     inner, outer = (table(f"disc-{wall}.csv")[::40] for wall in ("inner", "outer"))
     across = np.linspace(inner["x_mm"] + 1j * inner["y_mm"], outer["x_mm"] + 1j * outer["y_mm"], 41)
-    assert KDTree(cuts[:, :2]).query(xy(across.ravel()))[0].max() < 1.702
+    assert tree(cuts[:, :2]).query(xy(across.ravel()))[0].max() < 1.702
 
 
 @pytest.mark.parametrize("follower", ["roller", "swing-roller"])
