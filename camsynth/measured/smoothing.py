@@ -4,12 +4,12 @@ import math
 import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, PPoly
 from scipy.optimize import minimize_scalar
 
 from camsynth.geometry.extremes import extent
@@ -241,9 +241,14 @@ class SplineMotion:
         apart = (np.diff(inner, prepend=0) > 1e-9) & (inner < math.tau - 1e-9)
         return np.array([0.0, *inner[apart], math.tau])
 
+    @cached_property
+    def _polynomials(self) -> PPoly:
+        """The same spline, in a form that is several times quicker to evaluate."""
+        return PPoly.from_spline(self.spline.tck)
+
     def __call__(self, theta: Array, order: int = 3) -> Jet:
         within = theta % math.tau
-        periodic = Jet(*(self.spline(within, k) for k in range(order + 1)))
+        periodic = Jet(*(self._polynomials(within, k) for k in range(order + 1)))
         return periodic + Jet.variable(theta) * (self.gain / math.tau) + self.base
 
     def raised(self, amount: float) -> "SplineMotion":

@@ -146,7 +146,8 @@ def draw_view(axes: Axes, view: View, readout: Readout) -> None:
             else:
                 rings = [ring * np.exp(1j * shape.turn[0]) for ring in shape.rings]
             path = Path.make_compound_path(*(Path(pairs(ring)) for ring in rings))
-            axes.add_patch(PathPatch(path, joinstyle="round", capstyle="round", **paint))
+            # add_patch would walk each side for the limits, which the view has already.
+            axes.add_artist(PathPatch(path, joinstyle="round", capstyle="round", **paint))
     low, high = view.bounds
     axes.update_datalim([(low.real, low.imag), (high.real, high.imag)])
     axes.margins(0)

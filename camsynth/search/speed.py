@@ -1,6 +1,7 @@
 """The greatest speed at which every check passes."""
 
 import math
+from functools import cache
 
 from camsynth.checks.examined import Examined
 from camsynth.checks.examining import examine
@@ -31,8 +32,12 @@ def fastest(design: Design) -> Found:
     standing = {check.name for check in slow.checks if check.status == "warn"}
     counted = {check.name for check in slow.checks} | {*_OF_SPEED}
 
+    @cache  # the last steps of a bisection round to the same speed
+    def tried(rpm: float, of: Design) -> list[Check]:
+        return _faults(trial(of, {"rpm": rpm}), counted - standing)
+
     def faults_at(rpm: float, of: Design = design) -> list[Check]:
-        return _faults(trial(of, {"rpm": _rounded(rpm)}), counted - standing)
+        return tried(_rounded(rpm), of)
 
     def last_pass(passing: float, failing: float, of: Design) -> float:
         def speed(step: int) -> float:
