@@ -102,7 +102,8 @@ def editor() -> None:
         sync_playwright() as p,
     ):
         try:
-            page = p.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+            path = shutil.which("chromium") or shutil.which("chromium-headless-shell")
+            page = p.chromium.launch(executable_path=path).new_page()
             page.goto(server.stdout.readline())
             redraws, headlines = [], []
             for start in range(40, 61, 3):

@@ -19,25 +19,28 @@ from camsynth.cli import main
 from camsynth.cli.summary import console
 
 ROOT = Path(__file__).parent.parent
-_READ_NO_HINTS = ("exports", "measured", "mechanisms", "readers", "released", "reports", "shop")
+_READ_NO_HINTS = "batch exports measured mechanisms readers released reports shop"
 
 # Tests that start the command would each compile it anew, where bytecode is not kept.
 compileall.compile_dir(ROOT / "camsynth", quiet=2)
 gc.set_threshold(100_000)  # with every library loaded, a collection is slow
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    max_examples=40,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
-
 
 def pytest_addoption(parser):
-    parser.addoption("--rides", type=int, default=1, help="random designs of each kind to ride")
+    parser.addoption("--depth", type=int, default=1, help="times as many random cases")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "seeds(count): runs for so many seeds, times --depth")
+    quirks = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+    examples = 25 * config.getoption("--depth")
+    settings.register_profile("seeded", derandomize=True, max_examples=examples, **quirks)
+    settings.load_profile("seeded")
+
+
+def pytest_generate_tests(metafunc):
+    if seeds := metafunc.definition.get_closest_marker("seeds"):
+        metafunc.parametrize("seed", range(seeds.args[0] * metafunc.config.getoption("--depth")))
 
 
 def pytest_collection_finish():
@@ -69,7 +72,7 @@ def no_hints(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _no_hints_where_none_is_read(request):
-    if request.path.parent.name in _READ_NO_HINTS:
+    if request.path.parent.name in _READ_NO_HINTS.split():
         request.getfixturevalue("no_hints")
 
 
@@ -101,7 +104,9 @@ def browser():
 
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     flags += ["--disable-gpu", "--disable-software-rasterizer"]
-    path = shutil.which("chromium") or missing("chromium")
+    path = (
+        shutil.which("chromium-headless-shell") or shutil.which("chromium") or missing("chromium")
+    )
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=flags)
 

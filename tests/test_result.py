@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from oracles import PROFILES, contents, default_lift, modulator_output, saved, settled, table
+from oracles import contents, default_lift, modulator_output, saved, table
 
 import camsynth
 from camsynth import CamsynthError, Disc, Modulator, Sley, build
@@ -49,7 +49,6 @@ def test_what_does_not_exist_is_named(ask, message):
 @pytest.mark.parametrize(
     "design",
     [
-        *PROFILES,
         Disc(law="linear", format="dxf,csv,gcode", thickness=2, cutter_radius=2),
         Modulator(ellipse=(366, 577)),
         Disc(offset=99),
@@ -57,9 +56,8 @@ def test_what_does_not_exist_is_named(ask, message):
     ids=lambda design: design.name,
 )
 def test_a_pickled_result_saves_the_same_files(design):
-    design = settled(design) if design in PROFILES else design
-    plain = [form for form in design.format if form in ("dxf", "csv", "gcode")]
-    result = build(design.changed({"format": plain, "points": 36}))
+    """So does every profile's, in test_designs.py."""
+    result = build(design)
     camsynth.save(result, "own"), camsynth.save(pickle.loads(pickle.dumps(result)), "copy")
     assert contents("own") == contents("copy")
 

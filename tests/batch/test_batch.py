@@ -40,25 +40,17 @@ def test_one_bad_design_stops_no_other_and_the_exit_code_is_the_worst(cli):
     assert cli("build designs/d.toml --strict").code == 1
 
 
-def test_the_bytes_do_not_depend_on_workers_or_hash_seeds():
+def test_the_bytes_depend_neither_on_hash_seeds_nor_on_workers_that_start_afresh_as_on_windows(cli):
     designs(a="bore = 9", b="closure = 'groove'\ncurve = 'spline'", c="format = 'dxf,svg,html'")
-    for jobs in "12":
-        command = [sys.executable, *f"-m camsynth build designs --jobs {jobs} -o {jobs}".split()]
-        run = subprocess.run(
-            command, env=os.environ | {"PYTHONHASHSEED": jobs}, capture_output=True, text=True
-        )
-        assert run.stdout == "pass  a\npass  b\npass  c\n3 designs: 3 pass\n"
-    assert contents("1") == contents("2")
-
-
-def test_workers_that_start_afresh_as_on_windows_build_the_same(cli):
+    words = ["build", "designs", *(ROOT / "profiles" / f"{n}.toml" for n in ("sley-cam", "ring"))]
     script = "import multiprocessing as m, camsynth.cli as c; m.set_start_method('spawn'); c.main()"
-    chosen = [str(ROOT / "profiles" / f"{name}.toml") for name in ("rapier", "sley-cam")]
-    subprocess.run(
-        [sys.executable, "-c", script, "build", *chosen, "--jobs", "2", "--out", "spawned"],
-        check=True,
+    run = subprocess.run(
+        [sys.executable, "-c", script, *words, "--jobs", "2", "--out", "spawned"],
+        env=os.environ | {"PYTHONHASHSEED": "random"},
+        capture_output=True,
+        text=True,
     )
-    cli("build --jobs 1", *chosen)
+    assert run.stdout == cli("", *words, "--jobs", "1").out and "5 designs: 5 pass" in run.stdout
     assert contents() == contents("spawned")
 
 
@@ -315,7 +307,8 @@ def test_check_judges_meshes_cut_lines_and_servo_tables_by_their_geometry(cli, m
     assert first["a.pdf"].startswith(b"%PDF") and b"CreationDate" not in first["a.pdf"]
     for module in ("geometry.fitting", "shop.servo"):
         monkeypatch.setattr(f"camsynth.{module}.FIT_SHARE", 0.3)
-    assert cli("build a.toml --check").code == cli("build a.toml -o finer").code == 0
+    assert cli("build a.toml --check").code == 0
+    assert cli("build a.toml -o finer --format stl,laser,servo").code == 0
     names = ("a-cam.stl", "a-cam.svg", "a-servo.csv")
     assert all(Path("finer", name).read_bytes() != first[name] for name in names)
     spoilt = first["a-servo.csv"].replace(b"0,0.000000000,", b"0,nan,", 1)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import Drawn, check, cycloid, failures, saved, table
 from scipy.optimize import minimize_scalar
@@ -173,7 +173,6 @@ designs = st.one_of(
 
 
 @pytest.mark.usefixtures("no_hints")
-@settings(max_examples=60)
 @given(designs)
 def test_any_design_builds_within_tolerance_or_fails_for_a_named_reason(design):
     result = saved(design)

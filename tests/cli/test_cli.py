@@ -35,9 +35,7 @@ def test_every_mechanism_runs_with_no_flags_and_fits_80_columns(cli, mechanism):
     run = cli(mechanism)
     assert (run.code, run.err) == (0, "")
     assert max(map(len, run.out.splitlines())) <= 80
-    assert json.loads(contents()[f"{mechanism}.json"])["files"] == list(
-        cli(mechanism, "--json").json["files"]
-    )
+    assert sorted(json.loads(contents()[f"{mechanism}.json"])["files"]) == sorted(contents())
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
@@ -173,8 +171,8 @@ def test_a_flag_that_has_no_effect_is_named(cli):
 @pytest.mark.parametrize("flags", ["--roller-radius 200", "--dwells 1", "--alpha 30", "--strict"])
 @pytest.mark.usefixtures("no_hints")
 def test_a_refused_design_leaves_earlier_machining_files_whole_unless_forced(cli, flags):
-    cli("modulator --alpha 50")
-    before = contents()
+    cli("modulator --alpha 50 --points 36")
+    before, flags = contents(), f"{flags} --points 36 --tolerance 0.05"
     run = cli(f"modulator {flags}")
     changed = {name for name, content in contents().items() if before.get(name) != content}
     assert (run.code, changed) == (1, {"modulator.json", "modulator.toml"})

@@ -1,6 +1,7 @@
 """Design files, and the promise that they keep opening."""
 
 import json
+import pickle
 import subprocess
 import tomllib
 from pathlib import Path
@@ -18,8 +19,8 @@ SAVED = sorted((ROOT / "tests" / "saved").glob("*/*.toml"))
 
 
 @pytest.mark.parametrize("profile", PROFILES, ids=lambda path: path.stem)
-def test_a_profile_builds_and_its_saved_design_gives_the_same_bytes(cli, profile):
-    assert cli("build --out first", profile).code == 0
+def test_a_profile_s_pickled_result_and_its_saved_design_give_the_same_bytes(cli, profile):
+    camsynth.save(pickle.loads(pickle.dumps(camsynth.build(camsynth.load(profile)))), "first")
     assert cli(f"build first/{profile.name} --out second/deeper").code == 0
     assert contents("first") == contents("second/deeper")
     assert profile.read_text(encoding="utf-8").startswith("# ")

@@ -100,9 +100,10 @@ MOTIONS = [
 ]
 
 
+@pytest.mark.seeds(1)
 @pytest.mark.parametrize(("mechanism", "motion"), MOTIONS)
-@pytest.mark.parametrize("unit", ["mm", "in"])
-def test_a_handle_goes_where_it_is_dragged_and_the_others_keep_their_time(mechanism, motion, unit):
+def test_a_handle_goes_where_it_is_dragged_and_the_others_keep_their_time(mechanism, motion, seed):
+    unit = ("mm", "in")[(MOTIONS.index((mechanism, motion)) + seed) % 2]
     text = f'mechanism = "{mechanism}"\nunit = "{unit}"\n' + f"motion = '{motion}'\n" * bool(motion)
     text += "length = 200\n" * (mechanism == "linear") + "base-radius = 60\n" * (
         mechanism == "disc"

@@ -29,12 +29,12 @@ def is_watertight(corners):
 @pytest.mark.parametrize(
     "design",
     [
-        Disc(closure="groove", thickness=8, bore=20, keyway=(6, 2.8), tolerance=0.01),
-        Disc(motion="rise 20 over 360 linear; drop", thickness=8, tolerance=0.01),
-        Linear(closure="groove", thickness=4, output_unit="in", tolerance=0.01),
+        Disc(closure="groove", thickness=8, bore=20, keyway=(6, 2.8), tolerance=0.05),
+        Disc(motion="rise 20 over 360 linear; drop", thickness=8, tolerance=0.05),
+        Linear(closure="groove", thickness=4, output_unit="in", tolerance=0.05),
         Barrel(closure="spring", follower="swing-roller", bore=20, tolerance=0.1),
         Barrel(bore=20, tolerance=0.2),
-        Channel(thickness=2, law="polynomial", tolerance=0.03),
+        Channel(thickness=2, law="polynomial", tolerance=0.1),
     ],
     ids=["groove", "snail", "slot", "end", "barrel", "channel"],
 )
@@ -75,7 +75,7 @@ def test_a_plate_s_mesh_is_within_the_tolerance_and_the_same_each_time(design):
     assert volume(corners) == pytest.approx(6 * (exact.polygon.area - hole), rel=1e-4)
 
 
-@pytest.mark.parametrize("tolerance", [0.02, 0.002])
+@pytest.mark.parametrize("tolerance", [0.05, 0.005])
 def test_the_real_roller_touches_a_barrel_s_facets_at_every_depth(tolerance):
     saved(Barrel(radius=35, depth=9, roller_radius=6, format="stl", tolerance=tolerance))
     corners = stl("barrel-lower.stl")

@@ -57,14 +57,14 @@ def volume():
 def test_a_plate_s_solid_has_its_bore_and_keyway(volume, cli, keys):
     design = Disc(format="step", thickness=12, bore=20, keyway=(6, 2.8)).changed(keys)
     saved(design.changed({"format": "dxf", "output-unit": "mm"}))
-    saved(design), saved(design, "again")
+    saved(design)
     hole = shapely.Point(0, 0).buffer(10, 2000) | shapely.box(0, -3, 12.8, 3)
     assert volume("disc-cam.step") == pytest.approx(
         12 * (Drawn("disc-cam.dxf").polygon.area - hole.area), rel=1e-4
     )
     assert ("INCH" in Path("disc-cam.step").read_text()) == ("output-unit" in keys)
-    assert Path("disc-cam.step").read_bytes() == Path("again/disc-cam.step").read_bytes()
-    assert cli("build disc.toml --json").json[0]["status"] != "fail"
+    assert cli("build disc.toml").code == 0
+    assert Path("disc-cam.step").read_bytes() == Path("out/disc-cam.step").read_bytes()
 
 
 def test_a_groove_cam_s_solid(volume):
@@ -83,6 +83,7 @@ def test_a_barrel_s_solid(volume, law):
     slope, radii = table("barrel-motion.csv")["transfer1"], np.linspace(50, 60, 21)
     groove = np.trapezoid([16 * 2 * np.pi * np.hypot(r, slope).mean() for r in radii], radii)
     assert volume("barrel.step") == pytest.approx(np.pi * (60**2 - 15**2) * 68 - groove, rel=1e-4)
+    assert from_a_roller_s_axis(60, 10) == pytest.approx([8, 8], abs=0.001)
 
 
 def test_a_channel_s_solids(volume):
@@ -90,25 +91,28 @@ def test_a_channel_s_solids(volume):
     assert volume("channel-lower.step") + volume("channel-upper.step") < volume("channel.step")
 
 
-@pytest.mark.parametrize("follower", ["roller", "swing-roller"])
-def test_a_real_roller_just_fits_a_barrel_s_solid(volume, follower):
+def from_a_roller_s_axis(radius, height, aside=0):
+    """To each wall of a barrel, half way up its rise."""
     from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
     from OCP.BRepExtrema import BRepExtrema_DistShapeShape
     from OCP.gp import gp_Pnt
     from OCP.STEPControl import STEPControl_Reader
 
-    saved(Barrel(radius=40, depth=12, roller_radius=14, follower=follower, format="step"))
-    theta, aside = np.radians(60), 60 * (np.cos(np.radians(10)) - 1) * (follower != "roller")
-    height = 10 if follower == "roller" else 60 * np.sin(np.radians(10))
-    ends = (complex(level, aside) * np.exp(1j * theta) for level in (20, 45))
+    ends = (complex(level, aside) * np.exp(1j * np.pi / 3) for level in (radius - 20, radius + 5))
     axis = BRepBuilderAPI_MakeEdge(*(gp_Pnt(end.real, end.imag, height) for end in ends)).Edge()
+    distances = []
     for wall in ("lower", "upper"):
         reader = STEPControl_Reader()
         reader.ReadFile(f"barrel-{wall}.step")
         reader.TransferRoots()
-        assert BRepExtrema_DistShapeShape(axis, reader.OneShape()).Value() == pytest.approx(
-            14, abs=0.001
-        )
+        distances.append(BRepExtrema_DistShapeShape(axis, reader.OneShape()).Value())
+    return distances
+
+
+def test_a_real_swinging_roller_just_fits_a_barrel_s_solid(opencascade):
+    saved(Barrel(radius=40, depth=12, roller_radius=14, follower="swing-roller", format="step"))
+    height, aside = 60 * np.sin(np.radians(10)), 60 * (np.cos(np.radians(10)) - 1)
+    assert from_a_roller_s_axis(40, height, aside) == pytest.approx([14, 14], abs=0.001)
 
 
 def test_a_channel_is_checked_to_the_depth_that_is_cut(cli):

@@ -79,7 +79,7 @@ def test_one_modulator_cam_yields_its_motion_and_a_new_pair(key, file):
     ] == pytest.approx(315.83, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.seeds(1)
 @pytest.mark.parametrize("source", ["contour", "lift_table"])
 def test_two_microns_of_noise(source, seed):
     angles = np.arange(1440) / 4

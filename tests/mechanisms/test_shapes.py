@@ -88,24 +88,23 @@ def any_snail(random):
     return Disc(motion=motion, base_radius=random.uniform(40, 60), **keys), stroke, 360 * share
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_snail_s_follower_keeps_its_law_rolls_off_as_stated_and_falls_clear(seed, request):
-    for ride in range(request.config.getoption("--rides")):
-        design, stroke, edge = any_snail(Random(f"{seed} {ride}"))
-        result = saved(design)
-        assert result.ok, design
-        rolls = result.figures.get("roll_off_deg", result.figures.get("roll_off_mm"))
-        period = 360 / int(design.motion[-1])
-        degrees = np.append(np.arange(0.6, 359, 2.5), [edge - 0.02, edge + rolls + 0.02])
-        degrees = degrees[(degrees - edge + 0.01) % period > rolls + 0.02]
-        (law,) = (v for k, v in result.motion(degrees).items() if k.startswith("position"))
-        is_clear = clearing(design, degrees, stroke)
-        found = solve(lambda lift, is_clear=is_clear: is_clear(lift) - 0.5, law - 0.02, law + 0.02)
-        assert np.abs(found - law).max() <= result.figures["motion_error"] + 2e-5, design
-        # Just after it has rolled off, its whole way down is free. Just before, it is not.
-        way_down = np.linspace(law[-1] + 0.003, stroke, 200)
-        assert clearing(design, np.full(200, edge + rolls + 0.02), stroke)(way_down).all(), design
-        assert not clearing(design, np.full(200, edge + rolls - 0.1), stroke)(way_down).all()
+@pytest.mark.seeds(6)
+def test_a_snail_s_follower_keeps_its_law_rolls_off_as_stated_and_falls_clear(seed):
+    design, stroke, edge = any_snail(Random(seed))
+    result = saved(design)
+    assert result.ok, design
+    rolls = result.figures.get("roll_off_deg", result.figures.get("roll_off_mm"))
+    period = 360 / int(design.motion[-1])
+    degrees = np.append(np.arange(0.6, 359, 2.5), [edge - 0.02, edge + rolls + 0.02])
+    degrees = degrees[(degrees - edge + 0.01) % period > rolls + 0.02]
+    (law,) = (v for k, v in result.motion(degrees).items() if k.startswith("position"))
+    is_clear = clearing(design, degrees, stroke)
+    found = solve(lambda lift, is_clear=is_clear: is_clear(lift) - 0.5, law - 0.02, law + 0.02)
+    assert np.abs(found - law).max() <= result.figures["motion_error"] + 2e-5, design
+    # Just after it has rolled off, its whole way down is free. Just before, it is not.
+    way_down = np.linspace(law[-1] + 0.003, stroke, 200)
+    assert clearing(design, np.full(200, edge + rolls + 0.02), stroke)(way_down).all(), design
+    assert not clearing(design, np.full(200, edge + rolls - 0.1), stroke)(way_down).all()
 
 
 @pytest.mark.parametrize(

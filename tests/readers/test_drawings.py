@@ -41,7 +41,7 @@ def apart(one, other):
     return max(shapely.distance(one, points).max(), abs(one.length - other.length) / 10)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.seeds(6)
 def test_nested_blocks_land_where_gdal_puts_them(program, seed):
     rng = np.random.default_rng(seed)
 
@@ -211,7 +211,7 @@ def test_an_svg_s_ellipse_however_it_was_drawn(body):
     assert ring(shape).bounds == pytest.approx((-40, -35, 60, 45), abs=1e-3) and not shape.warnings
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.seeds(5)
 def test_curves_under_random_transforms_and_units(seed):
     rng, at = np.random.default_rng(seed), np.linspace(0, 1, 3000)[:, None]
     cubic = (

@@ -20,8 +20,8 @@ from camsynth.result import build_of
 NO_CAM_OF_THEIR_OWN = ("sley", "picking", "servo-feed", "loom", "shedding")
 CAM_PROFILES = [path for path in PROFILES if path.stem not in NO_CAM_OF_THEIR_OWN]
 MILLED = {"format": "gcode", "thickness": 5, "cutter_radius": 4}
-BARREL = Barrel(format="gcode", cutter_radius=8, radius=30, depth=8, step_down=4)
-CHANNEL = Channel(format="gcode", cutter_radius=1.5, thickness=3)
+BARREL = Barrel(format="gcode", cutter_radius=8, radius=30, depth=8, step_down=4, tolerance=0.004)
+CHANNEL = Channel(format="gcode", cutter_radius=1.5, thickness=3, tolerance=0.004)
 HOSTILE = (
     "G10 L2 P2 X7 Y8 Z9 R30\nG20 G18 G95 G55 G7 G96 S100 D1000 G64\nG92 X3 Y4 Z5\nG43.1 Z2\n"
     "G91 G90.1\nG41.1 D0.3\n"
@@ -81,21 +81,19 @@ def moves_of(calls, design):
 def cutting(moves, deepest=False):
     """The moves that go anywhere but up or down, below the top or at the full depth."""
     top = min(move.z[-1] for move in moves) + 1e-6 if deepest else -1e-9
-    chosen = [m for m in moves if (m.z.max() if deepest else m.z.min()) < top]
-    return [m for m in chosen if np.ptp(m.a) or abs(m.xy[-1] - m.xy[0]) > 1e-9]
+    chosen = [m for m in moves if (max if deepest else min)(m.z[0], m.z[-1]) < top]
+    return [m for m in chosen if m.a[-1] != m.a[0] or abs(m.xy[-1] - m.xy[0]) > 1e-9]
 
 
 def dense(moves, radius=0.0, step=0.02):
     """Rows of X, Y and A along some moves."""
-    rows = []
-    for move in moves:
-        own = np.column_stack([move.xy.real, move.xy.imag, move.a])
-        walked = np.cumsum(
-            [0, *np.hypot(np.abs(np.diff(move.xy)), radius * np.radians(np.diff(move.a)))]
-        )
-        at = np.linspace(0, walked[-1], int(walked[-1] / step) + 2)
-        rows.append(np.column_stack([np.interp(at, walked, column) for column in own.T]))
-    return np.concatenate(rows)
+    own = np.concatenate([(move.xy.real, move.xy.imag, move.a) for move in moves], axis=1)
+    sides = np.delete(np.arange(own.shape[1]), np.cumsum([len(move.xy) for move in moves]) - 1)
+    start, way = own[:, sides], own[:, sides + 1] - own[:, sides]
+    counts = (np.hypot(np.hypot(*way[:2]), radius * np.radians(way[2])) // step).astype(int) + 1
+    walked = np.append(0, np.cumsum(counts + 1))
+    side = np.repeat(np.arange(len(counts)), counts + 1)
+    return (start[:, side] + way[:, side] * (np.arange(len(side)) - walked[side]) / counts[side]).T
 
 
 def on_a_cylinder(rows, wall, radius):
@@ -119,10 +117,10 @@ def on_a_cylinder(rows, wall, radius):
     )
 
 
-def exact_wall(result, name):
-    """Points 0.02 mm apart or less. The riders hold this surface to the law."""
+def exact_wall(result, name, step=0.02):
+    """The riders hold this surface to the law."""
     surface = build_of(result).examined.contours[name].surface
-    return Chain.exact(surface, finer=8).divided(length=0.02).start
+    return Chain.exact(surface, finer=8).divided(length=step).start
 
 
 def assert_cuts_true(program, design, run=None):
@@ -130,7 +128,8 @@ def assert_cuts_true(program, design, run=None):
     assert result.ok
     design = design.metric
     reach, names = design.cutter_radius + design.stock, list(result.summary()["contours"])
-    walls = {name: exact_wall(result, name) for name in names}
+    step = np.sqrt(8 * reach * design.tolerance / 40)  # its sag is a fortieth of the tolerance
+    walls = {name: exact_wall(result, name, step) for name in names}
     # rs274 prints four decimals, which in inches is coarser than the program.
     within = design.tolerance + (0.004 if design.output_unit == "in" else 0)
     radius = getattr(design, "radius", 0.0)
@@ -140,7 +139,8 @@ def assert_cuts_true(program, design, run=None):
         assert not any(move.is_rapid for move in cutting(moves))
         assert min(move.z[-1] for move in moves) == pytest.approx(-design.track_width, abs=0.002)
         assert_enters_on_ramps(moves, design, radius)
-        anywhere, deepest = dense(cutting(moves), radius, 0.1), dense(cutting(moves, True), radius)
+        anywhere = dense(cutting(moves), radius, 0.1)
+        deepest = dense(cutting(moves, True), radius, step)
         for wall in names if name in ("inner", "outer", "lower", "upper") else [name]:
             if radius:
                 nearest = on_a_cylinder(anywhere, walls[wall], radius)[0]
@@ -170,10 +170,10 @@ def assert_enters_on_ramps(moves, design, radius):
     """No move into new depth is steeper than 3°, but for its digits, and no pass too deep."""
     reached = 0.0
     for move in (move for move in moves if move.z[-1] < 0):
-        if np.ptp(move.a) or abs(move.xy[-1] - move.xy[0]) > 1e-9:
-            length = np.hypot(np.abs(np.diff(move.xy)).sum(), radius * np.radians(np.ptp(move.a)))
+        if (turn := abs(move.a[-1] - move.a[0])) or abs(move.xy[-1] - move.xy[0]) > 1e-9:
+            length = np.hypot(np.abs(move.xy[1:] - move.xy[:-1]).sum(), radius * np.radians(turn))
             assert move.z[0] - move.z[-1] <= length * np.tan(np.radians(3)) + 0.003
-            assert np.ptp(move.a) <= 90
+            assert turn <= 90
             reached = min(reached, move.z[-1])
         else:
             assert move.z[-1] >= reached - 1e-9
@@ -222,7 +222,7 @@ def test_modes_and_offsets_that_the_last_program_left_change_nothing(program, de
     state = dict(hostile[: first[1]])
     assert set(state["SET_G92_OFFSET"]) <= set("0., -") and state["SET_G5X_OFFSET"][0] == "1"
     assert state["USE_TOOL_LENGTH_OFFSET"].split()[2] == "50.8000,"
-    assert state["SET_MOTION_CONTROL_MODE"] == "CANON_CONTINUOUS, 0.000100"
+    assert state["SET_MOTION_CONTROL_MODE"] == f"CANON_CONTINUOUS, {design.tolerance / 10:.6f}"
     assert (state["SET_XY_ROTATION"], state["SET_NAIVECAM_TOLERANCE"]) == ("0.0000", "0.0000")
     assert state["SET_SPINDLE_MODE"] == "0 0.0000"
 
@@ -406,7 +406,10 @@ def test_what_a_control_cannot_do_is_refused(cli, words, cause):
 
 @pytest.mark.parametrize(
     "design",
-    [Disc(tolerance=0.00002, **MILLED), BARREL.changed({"control": "haas", "output-unit": "in"})],
+    [
+        Disc(tolerance=0.00002, **MILLED),
+        BARREL.changed({"control": "haas", "output-unit": "in", "tolerance": 0.001}),
+    ],
 )
 def test_a_tolerance_finer_than_the_control_s_digits_fails_and_names_one_that_serves(design):
     result = saved(design)

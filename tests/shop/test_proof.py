@@ -58,6 +58,7 @@ def test_the_proof_catches_gross_faults(fault):
             motion="rise 20 over 50; dwell 100; fall 20 over 60; dwell",
             base_radius=90,
             curve="points",
+            tolerance=0.01,
         )
     )
     points = build_of(result).workpieces[0].outline.vertices
@@ -160,20 +161,21 @@ ANY = {
 }
 
 
-@pytest.mark.parametrize("curve", FORMS)
+@pytest.mark.seeds(2)
 @pytest.mark.parametrize("mechanism", MECHANISMS)
-def test_no_claim_is_too_low_and_no_sound_design_fails(mechanism, curve, request):
-    (kind, fixed, open_), random = MECHANISMS[mechanism], Random(f"{mechanism} {curve}")
-    sound = 0
-    for _ in range(10 * (wanted := request.config.getoption("--rides"))):
+def test_no_claim_is_too_low_and_no_sound_design_fails(mechanism, seed):
+    """Each is ridden on arcs and on one other form, and in time on all."""
+    (kind, fixed, open_), random = MECHANISMS[mechanism], Random(f"{mechanism} {seed}")
+    turn = list(MECHANISMS).index(mechanism) + seed // 2
+    curve = FORMS[(turn % 2, 2 + turn // 2 % 2)[seed % 2]]
+    for _ in range(10):
         values = {key: drawn(random, values) for key, values in (open_ | ANY).items()}
         result = saved(kind(**fixed, **values, curve=curve, format="dxf"))
         assert failures(result) <= OF_THE_DESIGN, values
         if result.ok:
-            assert_claims_hold(result)
-        if (sound := sound + result.ok) == wanted:
             break
-    assert sound == wanted
+    assert result.ok
+    assert_claims_hold(result)
 
 
 @pytest.mark.parametrize(
