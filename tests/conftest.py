@@ -19,7 +19,6 @@ from camsynth.cli import main
 from camsynth.cli.summary import console
 
 ROOT = Path(__file__).parent.parent
-_READ_NO_HINTS = "batch exports measured mechanisms readers released reports shop"
 
 # Tests that start the command would each compile it anew, where bytecode is not kept.
 compileall.compile_dir(ROOT / "camsynth", quiet=2)
@@ -31,7 +30,6 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "seeds(count): runs for so many seeds, times --depth")
     quirks = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
     examples = 25 * config.getoption("--depth")
     settings.register_profile("seeded", derandomize=True, max_examples=examples, **quirks)
@@ -64,16 +62,17 @@ def _own_folder(tmp_path, monkeypatch):
     console.cache_clear()
 
 
-@pytest.fixture
-def no_hints(monkeypatch):
-    """Trying changes to a design that warns takes longer than building it."""
-    monkeypatch.setattr("camsynth.pipeline.advised", lambda examined: examined)
-
-
 @pytest.fixture(autouse=True)
-def _no_hints_where_none_is_read(request):
-    if request.path.parent.name in _READ_NO_HINTS.split():
-        request.getfixturevalue("no_hints")
+def _hints_only_where_marked(request, monkeypatch):
+    """Trying changes to a design that warns takes longer than building it."""
+    if not request.node.get_closest_marker("hints"):
+        monkeypatch.setattr("camsynth.pipeline.advised", lambda examined: examined)
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """For a test of what is sought, and not of how well the search finds it."""
+    monkeypatch.setattr("camsynth.search.optimising._GENERATIONS", 2)
 
 
 @pytest.fixture

@@ -42,11 +42,14 @@ def steady(text):
     return {" ".join(line.split()) for line in lines}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_a_page_s_examples_run_in_order_and_its_links_hold(cli, page, request):
+def marked(page):
+    shows_output = b"```text" in page.read_bytes()
+    return pytest.param(page, id=page.name, marks=[pytest.mark.hints] * shows_output)
+
+
+@pytest.mark.parametrize("page", [*map(marked, PAGES)])
+def test_a_page_s_examples_run_in_order_and_its_links_hold(cli, page):
     text = page.read_text(encoding="utf-8")
-    if "```text" not in text:
-        request.getfixturevalue("no_hints")
     Path("profiles").mkdir()
     # Another test builds them all.
     for name in {"sley.toml", "disc-groove.toml", *re.findall(r"profiles/([\w-]+\.toml)", text)}:
@@ -80,7 +83,7 @@ def test_the_readme_lists_every_page():
 
 
 @pytest.mark.parametrize("command", ["", *MECHANISMS, "build", "inspect"])
-def test_the_example_in_a_command_s_help_runs_as_printed(cli, command, no_hints):
+def test_the_example_in_a_command_s_help_runs_as_printed(cli, command):
     Path("profiles").mkdir(), shutil.copy(ROOT / "profiles" / "sley.toml", "profiles")
     assert command != "inspect" or cli("disc").code == 0
     example = re.search(r"Example: camsynth (.*)\n\s*\n", cli(f"{command} --help").out)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -121,10 +121,10 @@ def _windows(
 
 
 @cache
-def _unit_move(law: str, falls: bool) -> Callable[[Array, int], Jet]:
+def _unit_move(law: str, falls: bool) -> Callable[[Array], Jet]:
     height = -1.0 if falls else 1.0
     motion = compose([Segment(1.0, height, law)], gain=None)
-    return lambda u, order: motion(np.clip(u, 0, 1), order) * height
+    return lambda u: motion(np.clip(u, 0, 1), 1) * height
 
 
 def _best_move(angle: Array, position: Array, guess: tuple[float, float]) -> _Move:
@@ -134,20 +134,20 @@ def _best_move(angle: Array, position: Array, guess: tuple[float, float]) -> _Mo
     def fitted(law: str) -> tuple[float, _Move]:
         shape = _unit_move(law, bool(position[-1] < position[0]))
 
-        def misses(values: Array) -> Array:
-            start, end, before, after = values
-            made = before + (after - before) * shape((angle - start) / max(end - start, 1e-6), 0)[0]
-            return np.append(made - position, price * (values - np.clip(values, first, last))[:2])
-
-        def slopes(values: Array) -> Array:
-            start, end, before, after = values
+        @lru_cache(maxsize=1)  # the slopes are asked for where the misses just were
+        def tried(start: float, end: float, before: float, after: float) -> tuple[Array, Array]:
             u = (angle - start) / (span := max(end - start, 1e-6))
-            share, rate = shape(u, 1).terms
+            share, rate = shape(u).terms
             rate = rate * (np.abs(u - 0.5) < 0.5) * (after - before) / span
-            beyond = price * np.eye(2, 4) * ((values < first) | (values > last))
-            return np.vstack([np.transpose([rate * (u - 1), -rate * u, 1 - share, share]), beyond])
+            beyond = price * np.array([min(max(at, first), last) - at for at in (start, end)])
+            slopes = np.transpose([rate * (u - 1), -rate * u, 1 - share, share])
+            return (
+                np.append(before + (after - before) * share - position, beyond),
+                np.vstack([slopes, -price * np.eye(2, 4) * (beyond != 0)[:, None]]),
+            )
 
         start = np.array([*np.clip(guess, angle[0], angle[-1]), position[0], position[-1]])
+        misses, slopes = (lambda x: tried(*x)[0]), (lambda x: tried(*x)[1])
         found = leastsq(misses, start, Dfun=slopes, full_output=True, ftol=1e-5, maxfev=60)
         return float(np.sum(found[2]["fvec"] ** 2)), _Move(law, *found[0].tolist())
 

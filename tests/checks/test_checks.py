@@ -172,7 +172,6 @@ designs = st.one_of(
 )
 
 
-@pytest.mark.usefixtures("no_hints")
 @given(designs)
 def test_any_design_builds_within_tolerance_or_fails_for_a_named_reason(design):
     result = saved(design)
@@ -189,6 +188,7 @@ def test_any_design_builds_within_tolerance_or_fails_for_a_named_reason(design):
         assert design.mechanism in ("barrel", "channel") or drawn.polygon.is_valid
 
 
+@pytest.mark.hints
 @given(st.sampled_from([Modulator, Disc, Barrel, Channel]), st.data())
 def test_the_ends_of_every_range_give_a_verdict_or_one_clear_error(kind, data):
     ranged = {

@@ -54,6 +54,7 @@ def test_a_margin_in_closed_form(phase):
     assert check.status == "pass"
 
 
+@pytest.mark.hints
 def test_a_clash_is_negative_by_its_length_and_its_hint_clears_it():
     design = machine(("a > 15", "b < 5"), a=STROKE, b=(STROKE, 80))
     (check,) = timing(design)
@@ -115,7 +116,6 @@ def is_broken(rule, exact, axis, slip):
     return (applies & ~holds).any()
 
 
-@pytest.mark.usefixtures("no_hints")
 @pytest.mark.seeds(5)
 def test_margins_agree_with_brute_force_on_random_machines(seed):
     random, placed, exact = Random(seed), {}, {}
@@ -227,6 +227,7 @@ def test_a_search_finds_the_phase_of_most_margin_and_of_least_torque():
     assert camsynth.build(machine(a=wave(), b=wave()).changed(search)).design["b.phase"] == 90
 
 
+@pytest.mark.hints
 def test_the_loom_passes_and_fails_when_its_dwell_is_cut(cli):
     assert cli("build", LOOM).code == 0
     rows = cli("machine --json --sweep dobby.dwell=10,30", LOOM).json

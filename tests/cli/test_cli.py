@@ -12,6 +12,7 @@ import camsynth
 from camsynth.mechanisms.registry import MECHANISMS, design_class
 
 
+@pytest.mark.hints
 def test_the_main_job(cli):
     run = cli("modulator --alpha 47")
     assert run.code == 0
@@ -31,6 +32,7 @@ def test_the_main_job(cli):
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.hints
 def test_every_mechanism_runs_with_no_flags_and_fits_80_columns(cli, mechanism):
     run = cli(mechanism)
     assert (run.code, run.err) == (0, "")
@@ -68,6 +70,7 @@ def test_a_run_loads_only_what_it_needs(words, absent):
     assert "typer" in imported and not any(name in imported for name in absent.split())
 
 
+@pytest.mark.hints
 def test_the_summary_has_the_promised_shape_also_on_failure(cli):
     for flags, code in (("", 0), ("--roller-radius 200", 1), ("--output-crank 700", 1)):
         run = cli(f"modulator --json {flags}")
@@ -169,7 +172,6 @@ def test_a_flag_that_has_no_effect_is_named(cli):
 
 
 @pytest.mark.parametrize("flags", ["--roller-radius 200", "--dwells 1", "--alpha 30", "--strict"])
-@pytest.mark.usefixtures("no_hints")
 def test_a_refused_design_leaves_earlier_machining_files_whole_unless_forced(cli, flags):
     cli("modulator --alpha 50 --points 36")
     before, flags = contents(), f"{flags} --points 36 --tolerance 0.05"

@@ -44,14 +44,14 @@ def test_a_user_s_escape_codes_reach_the_terminal_as_text(cli):
     code = "\x1b]0;x\x07\x9b2J"
     Path(f"a{code}.csv").write_text(f"angle,lift{code}\n0,0\n180,9\n360,0\n", "utf-8")
     runs = (
-        cli("disc --format svg --lift-table", f"a{code}.csv", "--out", f"o{code}"),
-        cli("build --format csv", f"o{code}/disc.toml", f"b{code}.toml"),
+        cli("motion --format svg --lift-table", f"a{code}.csv", "--out", f"o{code}"),
+        cli("build --format csv", f"o{code}/motion.toml", f"b{code}.toml"),
         cli("disc --sweep", f"motion=rise{code}"),
         cli("disc --law", code),
     )
     for shown in (
         *(run.out + run.err for run in runs),
-        Path(f"o{code}/disc.svg").read_text("utf-8"),
+        Path(f"o{code}/motion.svg").read_text("utf-8"),
     ):
         assert "\\x1b]0" in shown and not set(shown) & set("\x1b\x07\x9b")
 

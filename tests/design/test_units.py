@@ -4,8 +4,6 @@ import json
 import os
 import pickle
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,12 +38,13 @@ def numbers(summary):
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.hints
 def test_each_default_is_the_same_in_inches_and_says_no_mm(cli, mechanism):
     metric, inch = (
-        cli(f"{mechanism} --format csv --json {more}").json for more in ("", "--unit in")
+        cli(f"{mechanism} --format csv --points 9 --json {more}").json for more in ("", "--unit in")
     )
     assert numbers(inch) == pytest.approx(numbers(metric), rel=1e-3)
-    assert not re.search(r"\d\s(mm|m/s)", cli(f"{mechanism} --unit in --format csv").out)
+    assert not re.search(r"\d\s(mm|m/s)", cli(f"{mechanism} --unit in --format csv --points 9").out)
     design = design_class(mechanism)(unit="in")
     assert {key for key in design.declared() if design.is_set(key)} <= {
         "unit",
@@ -75,6 +74,7 @@ def test_every_length_is_in_inches_and_the_saved_design_gives_the_same_bytes():
     assert "diameter" not in Path("a/disc.toml").read_text()
 
 
+@pytest.mark.hints
 def test_hints_sweeps_and_searches_are_in_the_design_s_unit(cli):
     words = "disc --unit in --base-radius 0.3 --roller-radius 0.25 --json"
     checks = cli(words, "--motion", "rise 1 over 120; fall over 120; dwell").json["checks"]
@@ -145,12 +145,11 @@ def test_what_is_said_of_units_and_spellings(cli, words, code, text):
         ("mo", "modulator motion"),
     ],
 )
-def test_a_shell_is_given_completions(line, offers):
+def test_a_shell_is_given_completions(cli, monkeypatch, line, offers):
     asked = {"_CAMSYNTH_COMPLETE": "complete_bash", "COMP_WORDS": f"camsynth {line}"}
     asked["COMP_CWORD"] = str(len(line.split()))
-    command = [sys.executable, "-m", "camsynth"]
-    run = subprocess.run(command, env=os.environ | asked, capture_output=True, text=True)
-    assert run.stdout.split() == offers.split()
+    monkeypatch.setattr(os, "environ", os.environ | asked)
+    assert cli("").out.split() == offers.split()
 
 
 # The factors are those of NIST Special Publication 811, appendix B.

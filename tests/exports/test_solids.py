@@ -13,6 +13,8 @@ from oracles import Drawn, failures, saved, stl, table
 import camsynth
 from camsynth import Barrel, Disc, Linear, build
 
+CORNERED = "rise 20 over 120 cycloid; dwell 60; fall 20 over 120 linear; dwell"
+
 
 def test_without_the_extra_step_gives_the_install_command_before_any_work(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "OCP", None)
@@ -77,9 +79,8 @@ def test_a_groove_cam_s_solid(volume):
     )
 
 
-@pytest.mark.parametrize("law", ["cycloid", "linear"])
-def test_a_barrel_s_solid(volume, law):
-    saved(Barrel(format="csv,step", bore=30, law=law, points=36000))
+def test_a_barrel_s_solid(volume):
+    saved(Barrel(format="csv,step", bore=30, motion=CORNERED, points=36000))
     slope, radii = table("barrel-motion.csv")["transfer1"], np.linspace(50, 60, 21)
     groove = np.trapezoid([16 * 2 * np.pi * np.hypot(r, slope).mean() for r in radii], radii)
     assert volume("barrel.step") == pytest.approx(np.pi * (60**2 - 15**2) * 68 - groove, rel=1e-4)

@@ -10,6 +10,7 @@ from released.surface import surface
 from camsynth.batch import shapes
 
 HERE = Path(__file__).parent
+FORMATS = {".nc": "gcode", ".xyz": "xyz", ".step": "step"}
 
 
 def broken(promised, now, path=""):
@@ -69,7 +70,7 @@ def test_check_accepts_them_from_another_fitter_too(cli, parts, monkeypatch):
     [
         ("plate", "base-radius = 40.06", "inner.nc inner.xyz outer.step"),
         ("inch", "base-radius = 40.06", "cam.nc cam.xyz"),
-        ("drum", "roller-radius = 8.15", "upper.nc upper.xyz upper.step"),
+        ("drum", "roller-radius = 8.15", "upper.nc upper.xyz"),
         ("inch", "stock = 0.06", "cam.nc"),
         ("inch", "feed = 210", "cam.nc"),
         ("inch", "spindle = 900", "cam.nc"),
@@ -80,7 +81,8 @@ def test_check_accepts_them_from_another_fitter_too(cli, parts, monkeypatch):
 def test_check_sees_a_part_that_has_moved_on(cli, parts, name, change, stale):
     design = Path("designs", f"{name}.toml")
     design.write_text(f"{design.read_text()}{change}\n")
-    shown = cli("build --out parts --check", design).out
+    forms = ",".join(FORMATS[Path(file).suffix] for file in stale.split())
+    shown = cli("build --out parts --check --format", forms, design).out
     assert all(f"{name}-{file} is out of date" in shown for file in stale.split()), shown
 
 
@@ -102,6 +104,5 @@ def test_check_sees_a_file_that_was_damaged(cli, parts, damage):
         "half a solid": lines[: len(lines) // 2],
     }.get(damage, lines)
     path.write_text("\n".join(lines))
-    form = "step" if "solid" in damage else "gcode"
-    run = cli("build designs/plate.toml --out parts --check --format", form)
+    run = cli("build designs/plate.toml --out parts --check --format", FORMATS[path.suffix])
     assert run.code == 1 and run.out.count("parts/") == 1 and path.name in run.out

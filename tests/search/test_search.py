@@ -69,7 +69,7 @@ def test_sizing_says_when_a_limit_is_lacking(cli):
     assert run.code == 2 and "--min-radius" in run.err
 
 
-def test_a_search_is_reported_and_saved_as_plain_numbers(cli):
+def test_a_search_is_reported_and_saved_as_plain_numbers(cli, short_search):
     """docs/search.md, which is run too, brings this modulator under 29.9° by three dimensions."""
     run = cli("modulator --minimize pressure-angle --vary alpha=30:50")
     assert run.code == 0 and "Before: alpha 47" in run.out and "After: alpha 50" in run.out
@@ -96,11 +96,11 @@ def test_a_search_is_seeded_and_holds_the_user_s_limits():
         (Modulator(vary=["dwells=1:4"], minimize="acceleration"), "dwells", 2),
     ],
 )
-def test_each_goal(design, key, best):
+def test_each_goal(design, key, best, short_search):
     assert build(design).design[key] == pytest.approx(best, abs=1e-3)
 
 
-def test_if_nothing_passes_the_nearest_design_is_given(cli):
+def test_if_nothing_passes_the_nearest_design_is_given(cli, short_search):
     run = cli("disc --vary base-radius=5:12 --max-pressure-angle 30 --json")
     assert run.code == 1 and run.json["design"]["base-radius"] == 12
     assert "it breaks pressure-angle" in run.err
