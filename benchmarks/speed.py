@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -135,21 +136,28 @@ def sweeps() -> None:
 
 def batches(count: int) -> None:
     def build(designs: int, jobs: int) -> tuple[float, float]:
-        folder = Path(f"designs-{designs}")
-        folder.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory() as out:
+            return run([*CAMSYNTH, "build", f"designs-{designs}", f"--jobs={jobs}", "--out", out])
+
+    def halves() -> float:
+        """Two runs that share nothing, which is the most that these cores can give."""
+        with ThreadPoolExecutor() as both:
+            return max(both.map(build, [count // 2] * 2, [1] * 2))[0]
+
+    for designs in (count // 10, count // 2, count):
+        (folder := Path(f"designs-{designs}")).mkdir()
         for index in range(designs):
             text = f'mechanism = "disc"\nbase-radius = {40 + index / 100}\n'
             (folder / f"cam{index}.toml").write_text(text)
-        with tempfile.TemporaryDirectory() as out:
-            return run([*CAMSYNTH, "build", str(folder), "--jobs", str(jobs), "--out", out])
 
     # The yardstick is timed on either side of each batch, as a machine's speed drifts.
-    rivals, rounds = [], []
-    for _ in range(3):
+    rivals, rounds, apart = [], [], []
+    for _ in range(5):
         rounds.append([])
         for designs, jobs in ((count // 10, 1), (count, 1), (count, 2)):
             rivals.append(run(RIVAL)[0])
             rounds[-1].append(build(designs, jobs))
+        apart.append(halves())
     (few, few_memory), (many, memory), (shared, shared_memory) = np.median(rounds, axis=0)
     rival = statistics.median(rivals)
     ratio("One more disc cam to the `mechanism` script", (many - few) / (0.9 * count), rival, 0.02)
@@ -157,7 +165,7 @@ def batches(count: int) -> None:
         f"{count:,} designs: two cores to one",
         many / shared,
         1.7,
-        f"{many:.1f} s to {shared:.1f} s",
+        f"{many:.1f} s to {shared:.1f} s; two separate runs gain {many / np.median(apart):.3g}",
         True,
     )
     row("MB in the largest process", max(memory, shared_memory), 200, "")

@@ -6,10 +6,12 @@ through an answer leaves the pool waiting for the rest of it for ever.
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from itertools import islice
 from multiprocessing.connection import wait
@@ -88,11 +90,12 @@ def serve(work: Callable[[Any], object], pipe: Any) -> None:
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    with suppress(EOFError, OSError):
+    # A pipe holds less than a design's files, and the next work should not wait for the reader.
+    with suppress(EOFError, OSError), ThreadPoolExecutor(1) as sender:
         while True:
             item = pipe.recv()
             try:
                 answer = work(item)
             except Exception as error:
                 answer = error
-            pipe.send(answer)
+            sender.submit(pipe.send_bytes, pickle.dumps(answer))
