@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from camsynth.design.base import Design
 from camsynth.design.kinds import AUTO
 from camsynth.errors import CamsynthError
 from camsynth.geometry.extremes import least_whole
-from camsynth.search.trials import Found, given_up, shortfall, trial, worst_of
+from camsynth.search.trials import Found, Judge, given_up, shortfall, trial, worst_of
 from camsynth.verdicts import Check
 
 # In the design's unit. Sizes are whole multiples, so the saved number is the one that was checked.
@@ -76,17 +75,19 @@ def _faults(result: Examined) -> list[Check]:
     ]
 
 
+def _until_a_fault(design: Design) -> Examined:
+    return examine(design, enough=_faults)
+
+
 def _least_radius(design: Design) -> float:
     """The least radius that passes, or else the one that comes nearest."""
 
-    def faults(radius: float, judge: Callable[[Design], Examined] = examine) -> list[Check]:
-        return _faults(trial(design, {"base-radius": _rounded(radius)}, judge))
-
-    def passes(radius: float) -> bool:
-        return not faults(radius, partial(examine, enough=_faults))
+    def short(radius: float, judge: Judge = _until_a_fault) -> float:
+        """A fault of the shape ends the trial, so the loads may yet add to this."""
+        return shortfall(_faults(trial(design, {"base-radius": _rounded(radius)}, judge)))
 
     ladder = _LADDER * design.readout.per_mm
-    if passes(failing := ladder[0]):
+    if not short(failing := ladder[0]):
         examine(design.changed({"base-radius": failing}))  # a trial hides bad input
         raise CamsynthError(
             "base-radius: no limit keeps this cam from shrinking to nothing. Give --min-radius "
@@ -94,18 +95,22 @@ def _least_radius(design: Design) -> float:
         )
     # A swinging arm passes only within a band of sizes, which a finer ladder may have to find.
     for _ in range(4):
-        for below, radius in pairwise([failing, *ladder]):
-            if passes(radius):
-                return _bisected(passes, below, radius)
-        nearest = int(np.argmin([shortfall(faults(radius)) for radius in ladder]))
+        missed, whole = list[float](), set[int]()
+        for radius in ladder:
+            if not (by := short(radius)):
+                return _bisected(short, ladder[len(missed) - 1] if missed else failing, radius)
+            missed.append(by)
+        while (nearest := int(np.argmin(missed))) not in whole:
+            missed[nearest] = short(ladder[nearest], examine)
+            whole.add(nearest)
         best, failing = ladder[nearest], ladder[max(nearest - 1, 0)]
         ladder = np.linspace(failing, ladder[min(nearest + 1, len(ladder) - 1)], 17)
     return _rounded(best)
 
 
-def _bisected(passes: Callable[[float], bool], failing: float, passing: float) -> float:
+def _bisected(short: Callable[[float], float], failing: float, passing: float) -> float:
     ends = round(failing / _STEP), round(passing / _STEP)
-    return _rounded(least_whole(lambda steps: passes(steps * _STEP), *ends) * _STEP)
+    return _rounded(least_whole(lambda steps: not short(steps * _STEP), *ends) * _STEP)
 
 
 def _balanced_offset(design: Design) -> float:

@@ -10,6 +10,8 @@ from camsynth.design.base import Design
 from camsynth.errors import CamsynthError
 from camsynth.verdicts import Check, of_input
 
+Judge = Callable[[Design], Examined]
+
 _UNMEASURED = 10.0  # the shortfall of a fault that has no value
 
 
@@ -18,9 +20,7 @@ class Found(NamedTuple):
     report: list[str]  # of the search
 
 
-def trial(
-    design: Design, values: Mapping[str, object], judge: Callable[[Design], Examined] = examine
-) -> Examined:
+def trial(design: Design, values: Mapping[str, object], judge: Judge = examine) -> Examined:
     """The changed design's result. Values that do not go together count as a failure."""
     try:
         return judge(design.changed(values))

@@ -54,6 +54,12 @@ def test_no_size_that_passes_is_a_failure():
     assert build(result.design).summary() == result.summary()
 
 
+def test_the_nearest_size_is_judged_by_its_loads_too():
+    """At 14.29 mm the pressure angle all but passes, and the stress is far from it."""
+    result = build(Disc(base_radius="auto", load=5000, thickness=5, max_contact_stress=100))
+    assert result.design.base_radius == 5000 and "breaks contact-stress." in result.search_report[0]
+
+
 @pytest.mark.parametrize("motion", [None, "rise 20 over 180; fall 20 over 180"])
 def test_a_cam_with_corners_can_be_sized(motion):
     result = build(Disc(base_radius="auto", law="linear", motion=motion))
