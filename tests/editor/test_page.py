@@ -186,12 +186,18 @@ def test_another_program_s_change_appears_and_is_never_overwritten_unasked(edit)
     path, page = Path("press.toml"), edit(MINE)
     path.write_text(MINE.replace("80", "90"))
     expect(field(page, "base-radius")).to_have_value("90")
-    enter(page, "offset", "3")
+    settled_picture(page)
+    held = []
+    page.route("**/advice", lambda route: held.append(route), times=1)
+    with page.expect_request("**/advice"):
+        enter(page, "offset", "3")
     expect(page.locator("#saved")).to_have_text("not saved")
     path.write_text(theirs := MINE.replace("80", "100"))
     page.click("#save")
     expect(page.locator("#trouble")).to_contain_text("changed by another program")
-    assert path.read_text() == theirs
+    held[0].continue_()  # a late answer must leave that message standing
+    settled_picture(page)
+    assert path.read_text() == theirs and "Not saved" in page.inner_text("#trouble")
     page.click("#theirs")
     expect(field(page, "base-radius")).to_have_value("100")
     page.click("#undo")

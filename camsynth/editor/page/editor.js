@@ -105,7 +105,9 @@ async function advise() {
   if (answer.cancelled) return;
   held = answer.held ?? held;
   if (answer.drawing && !past.length && !future.length && opened?.isRough) opened = answer.drawing;
+  const said = byId("trouble").textContent; // of a save or a build in the meantime
   show(answer);
+  if (!fault) trouble(said);
   document.body.dataset.advised = asked;
 }
 
