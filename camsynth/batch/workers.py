@@ -12,7 +12,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
@@ -47,12 +47,18 @@ def each(work: Callable[[Item], Answer], items: Iterable[Item], jobs: int) -> It
                 for ending in (ours.close, worker.join, worker.kill):
                     started.callback(ending)
             queues[ours] = deque()
-        try:
-            yield from _in_order(queues, iter(items))
-        except (EOFError, ConnectionError):
-            raise CamsynthError(
-                "a worker was killed, perhaps for memory. Try fewer --jobs."
-            ) from None
+        for answer in _in_order(queues, iter(items)):
+            if isinstance(answer, Exception):
+                raise answer
+            yield answer
+
+
+@contextmanager
+def _alive() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError):
+        raise CamsynthError("a worker was killed, perhaps for memory. Try fewer --jobs.") from None
 
 
 def _in_order(queues: dict[Any, deque[int]], items: Iterator[Any]) -> Iterator[Any]:
@@ -63,7 +69,8 @@ def _in_order(queues: dict[Any, deque[int]], items: Iterator[Any]) -> Iterator[A
         has_room = len(queues[pipe]) < _QUEUED_PER_WORKER
         has_room &= sent < given + _AHEAD_PER_WORKER * len(queues)
         if has_room and (batch := list(islice(items, 1))):
-            pipe.send(batch[0])
+            with _alive():
+                pipe.send(batch[0])
             queues[pipe].append(sent)
             sent += 1
             continue
@@ -71,13 +78,12 @@ def _in_order(queues: dict[Any, deque[int]], items: Iterator[Any]) -> Iterator[A
             return
         ready: list[Any] = wait(list(queues), 0 if given in answers else None)
         for pipe in ready:
-            answer = pipe.recv()
+            with _alive():
+                answer = pipe.recv()
             answers[queues[pipe].popleft()] = answer
         if given in answers:
-            if isinstance(answer := answers.pop(given), Exception):
-                raise answer
+            yield answers.pop(given)
             given += 1
-            yield answer
 
 
 def serve(work: Callable[[Any], object], pipe: Any) -> None:
