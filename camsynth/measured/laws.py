@@ -24,7 +24,6 @@ _MOVING = 0.03  # of the peak velocity
 _LEAST_MOVE = 0.02  # of the greatest
 _MOST_MOVES = 12
 _OVERLAP = 0.25  # degrees by which a move may run past the middle of a pause
-_BEYOND = 100  # what a degree further costs, as a miss in strokes
 _WORST_FIT = 0.1  # of the stroke
 # The cubic is so near the cosine that noise would choose between them, and is far the rarer.
 _CANDIDATES = [name for name, law in LAWS.items() if law.shape and name != "poly23"]
@@ -128,8 +127,9 @@ def _unit_move(law: str, falls: bool) -> Callable[[Array], Jet]:
 
 
 def _best_move(angle: Array, position: Array, guess: tuple[float, float]) -> _Move:
-    # Unbounded, a straight line could start anywhere along itself.
-    first, last, price = angle[0] - _OVERLAP, angle[-1] + _OVERLAP, _BEYOND * np.ptp(position)
+    # Unbounded, a straight line could start anywhere along itself. Each degree beyond the bounds
+    # counts as a miss of one stroke; at a steeper price the solver stalls on them.
+    first, last, price = angle[0] - _OVERLAP, angle[-1] + _OVERLAP, np.ptp(position)
 
     def fitted(law: str) -> tuple[float, _Move]:
         shape = _unit_move(law, bool(position[-1] < position[0]))

@@ -323,6 +323,12 @@ def test_either_contour_of_a_pair_yields_the_other(design, part, other):
     )
 
 
+def test_the_like_moves_of_an_ellipse_get_one_law():
+    """None fits well, and each move runs up to its bounds."""
+    figures = build(Disc(ellipse=(40, 50), follower="flat")).figures
+    assert figures["fitted_motion"].count("9.6 over 82 cosine") == 4
+
+
 def test_a_heart_cam_s_law():
     heart = "rise 20 over 180 linear; fall 20 over 180 linear"
     saved(Disc(follower="knife", motion=heart))
