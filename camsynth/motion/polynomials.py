@@ -12,7 +12,7 @@ from camsynth.motion.piecewise import Piece
 
 _UNNOTICED = 1e-6  # of the move
 _PARTS = 8
-_YIELD = 1e-6  # lets bounds that cannot all hold give way
+_YIELD = 1e-7  # lets bounds that cannot all hold give way
 
 
 @dataclass(frozen=True)

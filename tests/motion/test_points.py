@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.interpolate import make_interp_spline
 
@@ -24,6 +24,8 @@ def is_smooth(moving):
 
 
 @given(st.dictionaries(st.integers(0, 359), st.integers(0, 30), min_size=2, max_size=12))
+@example({0: 1, 1: 5, 36: 0})
+@example({0: 1, 1: 3, 26: 0})
 def test_any_points_are_met_smoothly_and_never_overshot(points):
     angles, levels = np.array(sorted(points.items())).T
     moving = motion("; ".join(f"point {y} at {x}" for x, y in zip(angles, levels, strict=True)))
