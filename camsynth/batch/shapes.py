@@ -10,6 +10,7 @@ import shapely
 
 from camsynth.batch.programs import Cut, cuts_in
 from camsynth.checks.examined import Contour
+from camsynth.exports.dxf import MARKS
 from camsynth.geometry.chain import Chain
 from camsynth.geometry.curve import Curve
 from camsynth.geometry.fitting import fit_arcs
@@ -36,9 +37,17 @@ def drawing(path: Path, fresh: bytes, contours: Mapping[str, Contour], within: f
         wanted, allowed = new[layer], 2 * within
         if layer in contours:
             wanted, allowed = _exact(contours[layer].surface, within), _SLACK * within
+        if layer in MARKS:
+            chain, wanted = _of_one_length(chain), _of_one_length(wanted)
         if not (off := _apart(chain, wanted, within)) <= allowed:
             return f"{layer} is {off:.4f} mm off"
     return None
+
+
+def _of_one_length(lines: Chain) -> Chain:
+    """A mark's place and direction count. Its size follows from where the fitted arcs end."""
+    way = np.nan_to_num(lines.heading, nan=1.0)
+    return Chain(lines.middle - way, lines.middle + way, lines.sweep)
 
 
 def point_list(path: Path, fresh: bytes, contour: Contour) -> str | None:

@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,15 @@ from camsynth.design.base import PICTURE_FORMATS, RUN_KEYS, Design, dotted
 from camsynth.errors import CamsynthError
 from camsynth.exports.contents import contents
 from camsynth.exports.saving import leftovers
+from camsynth.geometry.jet import Array
 from camsynth.result import Build
 from camsynth.units import MILLIMETRES_PER
 from camsynth.user_text import read_bytes, read_text
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)")
 _RELATIVE = 1e-6  # lets a large rate differ in its last digits
+# Of its peak. A spline through data magnifies rounding so far that its jerk varies by machine.
+_MEASURED_RATE = 0.02
 _DEFAULT_TOLERANCE = 0.001
 
 
@@ -87,7 +90,9 @@ def _difference(build: Build, path: Path, fresh: bytes) -> str | None:
         return _keys_difference(design, was, now)
     if path.suffix == ".toml":
         return _keys_difference(design, tomllib.loads(old), tomllib.loads(new))
-    return _text_difference(old, new, tolerance / unit)
+    mechanisms = (leaf.mechanism for leaf in result.leaves().values())
+    is_measured = any(one and one.is_measured for one in mechanisms)
+    return _table_difference(old, new, tolerance / unit, is_measured)
 
 
 def _keys_difference(design: Design, was: dict[str, object], now: dict[str, object]) -> str | None:
@@ -99,23 +104,39 @@ def _keys_difference(design: Design, was: dict[str, object], now: dict[str, obje
             continue  # it is newer than the file
         is_found = name in ("base-radius", "offset")
         slack = _DEFAULT_TOLERANCE / MILLIMETRES_PER[holder.unit] * is_found
-        if _text_difference(json.dumps(was.get(key)), json.dumps(now.get(key)), slack):
+        if not _reads_alike(json.dumps(was.get(key)), json.dumps(now.get(key)), slack):
             return f"{key} has changed"
     return None
 
 
-def _text_difference(old: str, new: str, tolerance: float) -> str | None:
-    before, after = _NUMBER.split(old.strip()), _NUMBER.split(new.strip())
-    if before[::2] != after[::2]:
-        return "its content differs"
+def _reads_alike(old: str, new: str, tolerance: float) -> bool:
+    before, after = _NUMBER.split(old), _NUMBER.split(new)
     was, now = np.array(before[1::2], float), np.array(after[1::2], float)
-    with np.errstate(all="ignore"):
-        differs = ~np.isclose(was, now, rtol=_RELATIVE, atol=tolerance)
-        ahead, radius, _ = before[0].partition("curvature_radius")
-        if radius:  # near an inflection, only its inverse is steady
-            radii = slice(ahead.count(","), None, before[0].count(",") + 1)
-            differs[radii] &= np.abs(1 / was[radii] - 1 / now[radii]) > _RELATIVE
-    if not differs.any():
-        return None
-    first = differs.argmax()
-    return f"it has {was[first]:.10g} for {now[first]:.10g}"
+    return before[::2] == after[::2] and np.allclose(was, now, rtol=_RELATIVE, atol=tolerance)
+
+
+@np.errstate(all="ignore")
+def _table_difference(old: str, new: str, tolerance: float, is_measured: bool) -> str | None:
+    before, after = old.split(), new.split()
+    if len(before) != len(after):
+        return "its count of rows differs"
+    had, has = (_columns(rows) for rows in (before, after))
+    # Release 0.1.0 gave a train's vibration as figures alone.
+    if list(had) != [name for name in has if name in had or not name.startswith("dynamic_")]:
+        return "its columns differ"
+    for name, was in had.items():
+        now = has[name]
+        is_rate = is_measured and not name.endswith(("_mm", "_in", "_deg"))
+        peak = np.abs(now).max(initial=0, where=np.isfinite(now))
+        within = max(tolerance, _MEASURED_RATE * peak * is_rate)
+        differs = ~np.isclose(was, now, rtol=_RELATIVE, atol=within, equal_nan=True)
+        if name.startswith("curvature_radius"):  # near an inflection, only its inverse is steady
+            differs &= ~(np.abs(1 / was - 1 / now) <= _RELATIVE)
+        if differs.any():
+            return f"its {name} has {was[differs][0]:.10g} for {now[differs][0]:.10g}"
+    return None
+
+
+def _columns(rows: Sequence[str]) -> dict[str, Array]:
+    numbers = np.loadtxt(rows[1:], delimiter=",", ndmin=2)
+    return dict(zip(rows[0].split(","), numbers.T, strict=True))

@@ -23,6 +23,7 @@ _UNIT_CODES = {"mm": 4, "in": 1}
 _COLOURS = (5, 1)  # blue for the first contour, red for the second
 _GREY = 8
 
+MARKS = _CENTRE, _ZERO = "centre", "zero-mark"  # layers
 _FIRST_HANDLE = 0x2F  # that the empty drawing leaves free
 
 _LAYER = (
@@ -98,9 +99,9 @@ class _Sheet:
         """A cross at the origin, and a line to where the follower is at θ = 0."""
         reach = round(float(np.ptp(np.concatenate(self._points).imag)) / 20, 3)
         for arm in (reach, 1j * reach):
-            self._add("LINE", _LINE.format(*_xy(-arm), *_xy(arm)), "centre", _GREY)
+            self._add("LINE", _LINE.format(*_xy(-arm), *_xy(arm)), _CENTRE, _GREY)
         ends = body.zero_mark(complex(np.round(start / self._unit, 6)), reach)
-        self._add("LINE", _LINE.format(*_xy(ends[0]), *_xy(ends[1])), "zero-mark", 3)
+        self._add("LINE", _LINE.format(*_xy(ends[0]), *_xy(ends[1])), _ZERO, 3)
 
     def content(self) -> bytes:
         points = np.round(np.concatenate(self._points), 3)

@@ -1,4 +1,5 @@
 import csv
+import multiprocessing
 import os
 import re
 import signal
@@ -106,6 +107,13 @@ def test_a_terminal_gets_a_progress_bar():
     assert b"Building" in os.read(ours, 65536)
 
 
+def change_a_cell(path, column, change):
+    head, *lines = (line.split(",") for line in path.read_text().splitlines())
+    place = head.index(column)
+    lines[5][place] = str(change(float(lines[5][place])))
+    path.write_text("\n".join(map(",".join, [head, *lines])))
+
+
 def nudge_last_digits(path):
     text = Path(path).read_text()
     nudged = re.sub(r"(\.\d{5,})[1-7]\b", r"\g<1>8", text)
@@ -136,11 +144,25 @@ def test_check_forgives_last_digits_and_writes_nothing(cli, curve):
 def test_check_forgives_a_long_radius_and_no_other_column(cli, loads, column, factor, code):
     designs(a=f"base-radius = 200\n{loads}")
     cli("build designs")
-    path = Path("out/a-cam.csv")
-    head, *lines = (line.split(",") for line in path.read_text().splitlines())
-    place = head.index(column)
-    lines[5][place] = str(float(lines[5][place]) * factor)
-    path.write_text("\n".join(map(",".join, [head, *lines])))
+    change_a_cell(Path("out/a-cam.csv"), column, lambda value: value * factor)
+    assert cli("build designs --check").code == code
+
+
+@pytest.mark.parametrize(
+    ("source", "column", "more", "code"),
+    [
+        ("contour = '../given-cam.csv'", "transfer3", 0.5, 0),
+        ("contour = '../given-cam.csv'", "transfer3", 5, 1),
+        ("contour = '../given-cam.csv'", "position_mm", 0.002, 1),
+        ("", "transfer3", 0.002, 1),
+    ],
+)
+def test_check_forgives_the_rounding_in_a_measured_jerk(cli, source, column, more, code):
+    """Another solver moved it by 0.4, where its peak is 86."""
+    cli("disc --name given --points 720 --out .")
+    designs(a=source)
+    cli("build designs")
+    change_a_cell(Path("out/a-motion.csv"), column, lambda value: value + more)
     assert cli("build designs --check").code == code
 
 
@@ -169,6 +191,17 @@ def test_check_fails_on_a_file_that_was_cut_short(cli, name):
     Path("out", name).write_bytes(contents()[name][: len(contents()[name]) // 2])
     run = cli("build designs --check")
     assert run.code == 1 and name in run.out
+
+
+@pytest.mark.parametrize("mechanism", ["modulator", "disc", "barrel", "linear", "rapier"])
+def test_check_accepts_a_layout_whose_marks_another_fitter_sized(cli, monkeypatch, mechanism):
+    motion = ["--motion", "start 20; rise 9 over 70; fall over 80; dwell"] * (mechanism == "disc")
+    cli(f"{mechanism} --format dxf", *motion)
+    monkeypatch.setattr("camsynth.geometry.fitting.FIT_SHARE", 0.03)
+    assert cli(f"build out/{mechanism}.toml --check").code == 0
+    layout = Path(f"out/{mechanism}-layout.dxf")
+    layout.write_text(re.sub(r"(centre\n100\nAcDbLine\n 10\n).*", r"\g<1>-99", layout.read_text()))
+    assert "centre is" in cli(f"build out/{mechanism}.toml --check").out
 
 
 def test_the_published_sweep(cli):
@@ -274,6 +307,21 @@ def test_workers_keep_the_order_and_pass_on_an_error_or_their_own_death():
         list(each(int, "12x4", 2))
     with pytest.raises(CamsynthError, match="killed"):
         list(each(os._exit, [1, 1], 2))
+    with pytest.raises(FileNotFoundError):
+        list(each(os.stat, ["gone", "gone"], 2))
+
+
+def test_a_worker_that_dies_half_way_through_an_answer_is_named_too(monkeypatch):
+    def serve(work, pipe):
+        pipe.recv()
+        os.write(pipe.fileno(), (9999).to_bytes(4) + b"half")
+        os._exit(1)
+
+    if multiprocessing.get_start_method() != "fork":
+        pytest.skip("needs workers that are forked")
+    monkeypatch.setattr("camsynth.batch.workers.serve", serve)
+    with pytest.raises(CamsynthError, match="killed"):
+        list(each(abs, [1], 2))
 
 
 def test_a_pattern_that_the_shell_left_alone_is_expanded(cli):

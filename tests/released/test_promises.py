@@ -86,6 +86,17 @@ def test_check_sees_a_part_that_has_moved_on(cli, parts, name, change, stale):
     assert all(f"{name}-{file} is out of date" in shown for file in stale.split()), shown
 
 
+def test_check_accepts_a_table_without_the_columns_that_came_later(cli):
+    cli("disc --natural-frequency 50 --damping 0.05 --mass 1 --preload 99 --points 9")
+    path, promised = Path("out/disc-motion.csv"), "roller_speed_rpm"
+    rows = [line.split(",") for line in path.read_text().split()]
+    count = rows[0].index(promised) + 1
+    assert count < len(rows[0])
+    for kept, code in ((count, 0), (count - 1, 1)):
+        path.write_text("\n".join(",".join(row[:kept]) for row in rows))
+        assert cli("build out/disc.toml --check").code == code
+
+
 @pytest.mark.parametrize("damage", ["gouge", "rapid", "short", "reversed", "half a solid"])
 def test_check_sees_a_file_that_was_damaged(cli, parts, damage):
     path = Path("parts", "plate-inner.step" if "solid" in damage else "plate-inner.nc")
