@@ -11,6 +11,8 @@ from camsynth.checks.examining import examine
 from camsynth.search import hints
 from camsynth.verdicts import worst_of_each
 
+pytestmark = pytest.mark.hints
+
 ROUGH = "rise 20 over 100 Harmonic; dwell 60 # rest\nfall 20 over 140 constant_velocity; dwell"
 
 

@@ -164,7 +164,7 @@ ANY = {
 @pytest.mark.seeds(2)
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_no_claim_is_too_low_and_no_sound_design_fails(mechanism, seed):
-    """Each is ridden on arcs and on one other form, and in time on all."""
+    """Its first seed takes a form of arcs, and its second one of the others."""
     (kind, fixed, open_), random = MECHANISMS[mechanism], Random(f"{mechanism} {seed}")
     turn = list(MECHANISMS).index(mechanism) + seed // 2
     curve = FORMS[(turn % 2, 2 + turn // 2 % 2)[seed % 2]]
