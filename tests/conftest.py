@@ -5,6 +5,7 @@ import os
 import shutil
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,7 +17,6 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from camsynth.cli import main
-from camsynth.cli.summary import console
 
 ROOT = Path(__file__).parent.parent
 
@@ -41,6 +41,11 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("seed", range(seeds.args[0] * metafunc.config.getoption("--depth")))
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests would come last, and leave a core idle."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 def pytest_collection_finish():
     gc.freeze()  # the libraries and the tests themselves stay to the end
 
@@ -56,10 +61,15 @@ class Run(NamedTuple):
 
 
 @pytest.fixture(autouse=True)
-def _own_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _own_folder(monkeypatch):
+    from camsynth.cli.summary import console  # the process that only deals out tests needs none
+
     monkeypatch.setenv("COLUMNS", "80")
     console.cache_clear()
+    with TemporaryDirectory() as folder:
+        monkeypatch.chdir(folder)
+        yield
+        monkeypatch.undo()
 
 
 @pytest.fixture(autouse=True)
@@ -71,7 +81,7 @@ def _hints_only_where_marked(request, monkeypatch):
 
 @pytest.fixture
 def short_search(monkeypatch):
-    """For a test of what is sought, and not of how well the search finds it."""
+    """For a goal of one key, where a few generations and the polish find the best."""
     monkeypatch.setattr("camsynth.search.optimising._GENERATIONS", 2)
 
 

@@ -34,7 +34,9 @@ def fastest(design: Design) -> Found:
 
     @cache  # the last steps of a bisection round to the same speed
     def tried(rpm: float, of: Design) -> list[Check]:
-        return _faults(trial(of, {"rpm": rpm}), counted - standing)
+        # The play has been judged at a crawl, and only a polydyne cam changes with speed.
+        settled = {} if of["polydyne"] else {"scatter": None}
+        return _faults(trial(of, {"rpm": rpm, **settled}), counted - standing)
 
     def faults_at(rpm: float, of: Design = design) -> list[Check]:
         return tried(_rounded(rpm), of)

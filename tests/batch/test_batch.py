@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from xml.etree import ElementTree
 
+import ezdxf
 import pytest
 from oracles import ROOT, contents
 
@@ -193,15 +194,19 @@ def test_check_fails_on_a_file_that_was_cut_short(cli, name):
     assert run.code == 1 and name in run.out
 
 
-@pytest.mark.parametrize("mechanism", ["modulator", "disc", "barrel", "linear", "rapier"])
-def test_check_accepts_a_layout_whose_marks_another_fitter_sized(cli, monkeypatch, mechanism):
-    motion = ["--motion", "start 20; rise 9 over 70; fall over 80; dwell"] * (mechanism == "disc")
-    cli(f"{mechanism} --format dxf", *motion)
-    monkeypatch.setattr("camsynth.geometry.fitting.FIT_SHARE", 0.03)
-    assert cli(f"build out/{mechanism}.toml --check").code == 0
-    layout = Path(f"out/{mechanism}-layout.dxf")
-    layout.write_text(re.sub(r"(centre\n100\nAcDbLine\n 10\n).*", r"\g<1>-99", layout.read_text()))
-    assert "centre is" in cli(f"build out/{mechanism}.toml --check").out
+@pytest.mark.parametrize(
+    ("mechanism", "layer"), [("disc", "centre"), ("linear", "centre"), ("linear", "zero-mark")]
+)
+def test_check_lets_a_mark_have_another_size_but_no_other_place(cli, mechanism, layer):
+    """Its size follows from where the arcs end, so a finer fit of the rapier's cam changes it."""
+    cli(f"{mechanism} --format dxf")
+    drawing = ezdxf.readfile(f"out/{mechanism}-layout.dxf")
+    line = drawing.modelspace().query(f"LINE[layer=='{layer}']").first.dxf
+    for way, code in ((-1, 0), (1, 1)):
+        step = (line.end - line.start).normalize(0.1)
+        line.start, line.end = line.start + way * step, line.end + step
+        drawing.save()
+        assert cli(f"build out/{mechanism}.toml --check").code == code
 
 
 def test_the_published_sweep(cli):

@@ -2,6 +2,8 @@
 
 import itertools
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from oracles import Drawn, check, default_lift, failures, saved
 from camsynth import Barrel, CamsynthError, Disc, Modulator, build
 
 DEGREES = np.arange(0.5, 360, 1.5)
+read_once = cache(riders.Written)
 GOOD = {"alpha": 60, "arm": 383, "output_crank": 250}
 
 
@@ -54,7 +57,7 @@ def rests(result, contour, strays):
         shift = strays.get("pivot-distance", 0) + strays.get("offset", 0)
         follower = follower._replace(tip=lambda lift: pivot + (drawn(lift) - pivot) * more + shift)
     lift = rows["fork_deg"] - DEGREES if "fork_deg" in rows else rows[f"position_{result.unit}"]
-    written = riders.Written(f"{design.name}-{contour}.dxf")
+    written = read_once(Path(f"{design.name}-{contour}.dxf").resolve())
     return (
         riders.ridden(written, follower, np.radians(DEGREES), lift)[0]
         - rows[f"position_{result.unit}"]

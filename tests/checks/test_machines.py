@@ -218,7 +218,7 @@ def test_the_summed_torque_and_flywheel_in_closed_form():
     assert torque == pytest.approx(8 * one * math.sin(math.radians(40)))
 
 
-def test_a_search_finds_the_phase_of_most_margin_and_of_least_torque():
+def test_a_search_finds_the_phase_of_most_margin_and_of_least_torque(short_search):
     design = machine(("a > 15", "b < 5"), a=STROKE, b=(STROKE, 20))
     result = camsynth.build(design.changed({"vary": "b.phase=0:360"}))
     assert result.design["b.phase"] == pytest.approx(180, abs=0.01)

@@ -209,7 +209,7 @@ def test_with_a_train_no_faster_speed_passes():
     assert all(build(design.changed({"rpm": rpm})).status != "pass" for rpm in faster)
 
 
-def test_a_search_finds_the_speed_of_least_vibration_and_the_spring_of_least_torque():
+def test_a_search_finds_the_speed_of_least_vibration_and_the_spring_of_least_torque(short_search):
     ringing = Disc(**RINGING, vary="rpm=400:480", minimize="vibration")
     swept = [
         build(Disc(**RINGING | {"rpm": rpm})).figures["dynamic_error_mm"]

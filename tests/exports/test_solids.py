@@ -88,7 +88,7 @@ def test_a_barrel_s_solid(volume):
 
 
 def test_a_channel_s_solids(volume):
-    saved(camsynth.Channel(format="step", thickness=3))
+    saved(camsynth.Channel(format="step", thickness=3, tolerance=0.01))
     assert volume("channel-lower.step") + volume("channel-upper.step") < volume("channel.step")
 
 

@@ -18,6 +18,7 @@ from oracles import (
 )
 
 from camsynth import Barrel, Disc, Modulator, build
+from camsynth.checks.examining import examine
 
 DEGREES = np.arange(3600) / 10
 
@@ -44,8 +45,8 @@ def measured(points, noise=0.0, seed=0):
 
 
 def motion_of(design):
-    result = saved(design.changed({"name": "found"}))
-    return result, table("found-motion.csv")
+    result = build(design)
+    return result, result.motion()
 
 
 def warnings(result):
@@ -58,7 +59,7 @@ def test_synthesis_then_analysis_recovers_the_law(follower, file, within):
     design = Disc(follower=follower, rotation="cw", offset=0 if follower == "swing-roller" else 4)
     saved(design.changed({"motion": UNEQUAL, "base-radius": 52}))
     result, rows = motion_of(design.changed({"contour": file}))
-    assert rows[rows.dtype.names[1]] == pytest.approx(unequal(DEGREES), abs=within)
+    assert list(rows.values())[1] == pytest.approx(unequal(DEGREES), abs=within)
     assert result.figures["base_radius_mm"] == pytest.approx(52, abs=within)
     assert result.figures["fitted_motion"] == UNEQUAL + " 70"
     assert result.status == "pass"
@@ -72,7 +73,7 @@ def test_one_modulator_cam_yields_its_motion_and_a_new_pair(key, file):
     saved(Modulator())
     result, rows = motion_of(Modulator().changed({key: f"modulator-{file}"}))
     assert rows["position_deg"] == pytest.approx(modulator_output(DEGREES), abs=0.002)
-    old, new = table("modulator-counter-cam.csv"), table("found-counter-cam.csv")
+    old, new = table("modulator-counter-cam.csv"), result.contour("counter-cam")
     assert new["pitch_x_mm"] == pytest.approx(old["pitch_x_mm"], abs=0.01)
     assert build(Modulator(motion=result.figures["fitted_motion"])).figures[
         "peak_acceleration"
@@ -313,13 +314,12 @@ def test_strays_close_together_do_not_hide_each_other(apart):
 def test_either_contour_of_a_pair_yields_the_other(design, part, other):
     saved(design)
     given = design.changed({"motion": None, "contour": f"{design.name}-{part}.csv"})
-    motion_of(given.changed({"part": part}))
-    assert table(f"found-{other}.csv")["x_mm"] == pytest.approx(
+    assert build(given.changed({"part": part})).contour(other)["x_mm"] == pytest.approx(
         table(f"{design.name}-{other}.csv")["x_mm"], abs=0.001
     )
     assert any(
         "--part" in note
-        for note in build(given.changed({"contour": f"{design.name}-{other}.csv"})).notes
+        for note in examine(given.changed({"contour": f"{design.name}-{other}.csv"})).notes
     )
 
 

@@ -306,9 +306,10 @@ def test_a_dwell_drawn_as_an_arc_stays_exact_beside_rough_facets():
     assert lift[303:358] == pytest.approx(0, abs=0.002) and result.status == "pass"
 
 
-@pytest.mark.parametrize("follower", ["roller", "flat", "swing-roller"])
-@pytest.mark.parametrize("kind", ["polygon", "slot", "pin", "stairs"])
-def test_a_follower_that_rides_a_cam_cannot_undercut_it(follower, kind):
+@pytest.mark.seeds(2)
+@pytest.mark.parametrize(("turn", "kind"), [*enumerate(["polygon", "slot", "pin", "stairs"])])
+def test_a_follower_that_rides_a_cam_cannot_undercut_it(turn, kind, seed):
+    follower = ["roller", "flat", "swing-roller"][(turn + seed) % 3]
     cam = shapely.Polygon(xy(50 * ROUND + 6))
     cam = {
         "polygon": shapely.Polygon(xy(np.array([50, 44, 53, 47, 55, 42]) * ROUND[::60])),

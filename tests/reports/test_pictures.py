@@ -68,7 +68,7 @@ def test_the_sheet_shows_the_cams_the_diagrams_and_the_worst_places():
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_the_slider_moves_each_mechanism_and_the_cursor(page, cli, mechanism):
-    cli(mechanism, "--format", "html", "--quiet")
+    cli(f"{mechanism} --format html --quiet")
     open_file(page, f"out/{mechanism}.html")
 
     def state():

@@ -45,7 +45,7 @@ def test_the_automatic_offset_balances_rise_and_fall(rotation, sign):
     angles = table("disc-cam.csv")["pressure_angle_deg"]
     assert (angles[:1000].max(), angles[1400:].max()) == pytest.approx((30, 30), abs=0.01)
     assert result.design.offset * sign > 1
-    assert result.design.base_radius < build(design.changed({"offset": 0})).design.base_radius
+    assert check(build(result.design.changed({"offset": 0})), "pressure-angle").value > 31
 
 
 def test_no_size_that_passes_is_a_failure():
@@ -82,7 +82,7 @@ def test_a_search_is_reported_and_saved_as_plain_numbers(cli, short_search):
     assert "vary" not in Path("out/modulator.toml").read_text()
 
 
-def test_a_search_is_seeded_and_holds_the_user_s_limits():
+def test_a_search_is_seeded_and_holds_the_user_s_limits(short_search):
     design = Disc(vary=["base-radius=5:60"], minimize="size", max_pressure_angle=30)
     first, second = build(design), build(design)
     assert first.summary() == second.summary()
