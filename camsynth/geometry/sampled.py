@@ -13,6 +13,7 @@ from camsynth.geometry.tolerances import SAME_POINT
 
 _DOUBT = 4  # sags: two sides may each stray by one, and each sag is an estimate
 _MOST_DIVISIONS = 200
+_SIDES_AT_ONCE = 64
 _STRETCHES = 64
 
 
@@ -49,8 +50,13 @@ class Sampled:
         if shapely.is_simple((sure := self if clear else self.fine).line):
             return None
         sides = np.asarray(shapely.linestrings(pairs(np.c_[sure.points[:-1], sure.points[1:]])))
-        first, second = shapely.STRtree(sides).query(sides, predicate="intersects")
-        return float(sure.source[first[second > first + 1].min(initial=len(sides))])
+        tree = shapely.STRtree(sides)
+        # A curve that has shrunk to a knot crosses itself everywhere, and the first will do.
+        for start in range(0, len(sides), _SIDES_AT_ONCE):
+            first, second = tree.query(sides[start : start + _SIDES_AT_ONCE], "intersects")
+            if (crosses := second > start + first + 1).any():
+                return float(sure.source[start + first[crosses].min()])
+        return float(sure.source[-1])
 
     def crossing(self, other: "Sampled") -> float | None:
         if not shapely.dwithin(self.line, other.line, _DOUBT * max(self.sag, other.sag)):

@@ -46,7 +46,8 @@ def test_a_drag_gets_its_own_field_and_all_of_the_rest():
 
 
 @pytest.mark.parametrize("profile", PROFILES, ids=lambda path: path.stem)
-def test_entering_what_a_field_shows_changes_nothing(profile):
+def test_entering_what_a_field_shows_changes_nothing(profile, monkeypatch):
+    monkeypatch.setattr("camsynth.editor.answers.drawing", lambda *_: None)  # none is looked at
     text = profile.read_text("utf-8")
     fields = ask(text)["fields"]
     found = ask(text, *(one for one in fields if one["isSet"] or one["isFirst"]))

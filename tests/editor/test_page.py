@@ -3,6 +3,7 @@
 import http.client
 import json
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -16,6 +17,7 @@ import pytest
 from oracles import ROOT, contents
 from playwright.sync_api import expect
 
+DESIGN = Path("modulator.toml")  # that a bare `camsynth edit` opens
 MINE = '''# My press
 mechanism = "disc"
 base-diameter = 80   # from the old drawing
@@ -47,11 +49,10 @@ def serve():
 
 
 @pytest.fixture(scope="module")
-def press(tmp_path_factory):
-    """A server holds no design of its own, so one can serve each test's press.toml in turn."""
-    with chdir(folder := tmp_path_factory.mktemp("press")), ExitStack() as started:
-        Path("press.toml").write_text(MINE)
-        yield folder, started.enter_context(serving("press.toml"))[0]
+def server(tmp_path_factory):
+    """It holds no design of its own, so one can serve each test's file in turn."""
+    with chdir(folder := tmp_path_factory.mktemp("editor")), serving() as (address, _):
+        yield folder, address
 
 
 @pytest.fixture(scope="module")
@@ -84,13 +85,14 @@ def visit(tab):
 
 
 @pytest.fixture
-def edit(press, visit, monkeypatch):
-    """Opens a design's text."""
-    monkeypatch.chdir(press[0])
+def edit(server, visit, monkeypatch):
+    """Opens a design's text, or with none the default."""
+    monkeypatch.chdir(server[0])
+    DESIGN.unlink(missing_ok=True), shutil.rmtree("out", ignore_errors=True)
 
-    def opened(text):
-        Path("press.toml").write_bytes(text.encode())
-        return visit(press[1])
+    def opened(text=None):
+        text and DESIGN.write_bytes(text.encode())
+        return visit(server[1])
 
     return opened
 
@@ -124,8 +126,8 @@ def save(page):
     expect(page.locator("#saved")).to_have_text("saved")
 
 
-def test_drag_the_default_modulator_to_a_pass_and_build_the_same_bytes(serve, visit, cli):
-    page = visit(serve()[0])
+def test_drag_the_default_modulator_to_a_pass_and_build_the_same_bytes(edit, cli):
+    page = edit()
     expect(page.locator("#status")).to_have_text("warn")
     before = settled_picture(page)
     drag(page, page.locator("#slider-output-crank"), -80)
@@ -134,7 +136,7 @@ def test_drag_the_default_modulator_to_a_pass_and_build_the_same_bytes(serve, vi
     page.check("#compare")
     expect(page.locator(".faint").first).to_be_attached()
     save(page)
-    assert 150 < tomllib.loads(Path("modulator.toml").read_text())["output-crank"] < 260
+    assert 150 < tomllib.loads(DESIGN.read_text())["output-crank"] < 260
     page.click("#build")
     expect(page.locator("#built")).to_contain_text("ridden as written")
     with page.expect_download() as download:
@@ -167,9 +169,7 @@ def test_segments_are_dragged_or_keyed_and_the_user_s_file_keeps_its_form(edit):
     save(page)
     expected = MINE.replace("= 80", '= "3in"').replace("20 over 120  ", "15 over 150  ")
     expected = expected.replace("60\nfall 20 over 120", "30\nfall 15 over 112 poly345")
-    assert (
-        Path("press.toml").read_bytes() == b"\xef\xbb\xbf" + expected.replace("\n", "\r\n").encode()
-    )
+    assert DESIGN.read_bytes() == b"\xef\xbb\xbf" + expected.replace("\n", "\r\n").encode()
 
     picture = settled_picture(page)
     enter(page, "offset", "<b>far</b>")
@@ -183,7 +183,7 @@ def test_segments_are_dragged_or_keyed_and_the_user_s_file_keeps_its_form(edit):
 
 
 def test_another_program_s_change_appears_and_is_never_overwritten_unasked(edit):
-    path, page = Path("press.toml"), edit(MINE)
+    path, page = DESIGN, edit(MINE)
     path.write_text(MINE.replace("80", "90"))
     expect(field(page, "base-radius")).to_have_value("90")
     settled_picture(page)
@@ -232,10 +232,10 @@ def test_a_late_answer_does_not_replace_a_newer_one_and_a_search_can_be_cancelle
     expect(page.locator("#search")).to_be_enabled()
     assert field(page, "arm").input_value() == "360"
     page.evaluate("document.querySelectorAll('details').forEach((box) => (box.open = true))")
-    enter(page, "vary", "alpha=40:60")
+    enter(page, "vary", "dwells=3:4")
     page.click("#search")
-    expect(page.locator("#built")).to_contain_text("After: alpha 60")
-    expect(field(page, "alpha")).to_have_value("60")
+    expect(page.locator("#built")).to_contain_text("After: dwells 3")
+    expect(field(page, "dwells")).to_have_value("3")
     expect(page.locator("#search")).to_be_hidden()
 
 
@@ -249,7 +249,7 @@ def test_a_machine_s_axis_is_saved_in_its_own_file_and_the_page_fits_a_phone(edi
     expect(page.locator("#faults")).to_contain_text("'the shed is open', is broken")
     enter(page, "axis4.design.base-radius", "90")
     save(page)
-    assert Path("press.toml").read_text("utf-8") == loom.replace("dwell = 30", "dwell = 10")
+    assert DESIGN.read_text("utf-8") == loom.replace("dwell = 30", "dwell = 10")
     assert Path("punch.toml").read_text() == MINE.replace("80", "90")
     assert page.evaluate("document.documentElement.scrollWidth") == 400
 
@@ -319,7 +319,7 @@ def test_the_server_refuses_all_but_its_own_page_and_ends_on_ctrl_c(serve, cli):
 
 
 def test_what_is_being_typed_is_neither_lost_nor_saved_over_another_s_change(edit):
-    path, page = Path("press.toml"), edit(MINE)
+    path, page = DESIGN, edit(MINE)
     text = page.locator("#files textarea")
     text.fill(MINE + "rpm = 77")
     expect(page.locator("#saved")).to_have_text("not saved")

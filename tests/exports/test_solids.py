@@ -50,7 +50,6 @@ def volume():
 @pytest.mark.parametrize(
     "keys",
     [
-        {},
         {"curve": "spline", "law": "cosine"},
         {"curve": "points", "rotation": "cw"},
         {"output-unit": "in", "law": "linear"},

@@ -93,7 +93,7 @@ def terms(text, **frame):
     ],
 )
 def test_other_words_for_one_motion(typed, plain):
-    assert terms(typed) == pytest.approx(terms(plain), rel=1e-9, abs=1e-8)
+    np.testing.assert_allclose(terms(typed), terms(plain), rtol=1e-9, atol=1e-8, equal_nan=False)
 
 
 def test_bare_lengths_and_rates_are_in_the_design_s_unit():

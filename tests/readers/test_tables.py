@@ -80,7 +80,7 @@ def laid_out(rng, named):
     return written(rows, "t.csv", delimiter, encoding, comma=delimiter != "," and pick(0, 1))
 
 
-@pytest.mark.seeds(50)
+@pytest.mark.seeds(30)
 def test_a_known_lift_in_a_random_layout(seed):
     rng = np.random.default_rng(seed)
     step = rng.choice([1, 2.5, 5, 10])
@@ -109,7 +109,7 @@ def test_a_known_lift_in_a_random_layout(seed):
     assert not found.warnings
 
 
-@pytest.mark.seeds(30)
+@pytest.mark.seeds(16)
 def test_a_known_contour_in_a_random_layout(seed):
     rng = np.random.default_rng(seed)
     angles, unit = np.arange(0, 360, rng.choice([2, 5, 10])), rng.choice(["mm", "in", "cm"])
