@@ -353,7 +353,9 @@ def test_a_sweep_s_table_reads_the_same_in_excel_as_in_a_script(cli):
 
 
 def test_check_judges_meshes_cut_lines_and_servo_tables_by_their_geometry(cli, monkeypatch):
-    design = 'mechanism = "disc"\nthickness = 5\nbore = 9\nformat = "stl,laser,servo,pdf"\n'
+    design = (
+        'mechanism = "disc"\npoints = 9\nthickness = 5\nbore = 9\nformat = "stl,laser,servo,pdf"\n'
+    )
     Path("a.toml").write_text(design)
     assert cli("build a.toml").code == 0
     first = {path.name: path.read_bytes() for path in Path("out").iterdir()}

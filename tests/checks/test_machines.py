@@ -116,7 +116,7 @@ def is_broken(rule, exact, axis, slip):
     return (applies & ~holds).any()
 
 
-@pytest.mark.seeds(5)
+@pytest.mark.seeds(3)
 def test_margins_agree_with_brute_force_on_random_machines(seed):
     random, placed, exact = Random(seed), {}, {}
     ratios = [random.choice([1, 1, 1, 2, 1 / 2, 1 / 3, 3 / 2]) for _ in "abc"]

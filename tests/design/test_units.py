@@ -40,11 +40,11 @@ def numbers(summary):
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 @pytest.mark.hints
 def test_each_default_is_the_same_in_inches_and_says_no_mm(cli, mechanism):
-    metric, inch = (
-        cli(f"{mechanism} --format csv --points 9 --json {more}").json for more in ("", "--unit in")
-    )
+    metric = cli(f"{mechanism} --format csv --points 9 --json").json
+    shown = cli(f"{mechanism} --format csv --points 9 --unit in").out
+    inch = json.loads(Path(f"out/{mechanism}.json").read_text())
     assert numbers(inch) == pytest.approx(numbers(metric), rel=1e-3)
-    assert not re.search(r"\d\s(mm|m/s)", cli(f"{mechanism} --unit in --format csv --points 9").out)
+    assert not re.search(r"\d\s(mm|m/s)", shown)
     design = design_class(mechanism)(unit="in")
     assert {key for key in design.declared() if design.is_set(key)} <= {
         "unit",

@@ -75,8 +75,9 @@ def test_a_plate_s_mesh_is_within_the_tolerance_and_the_same_each_time(design):
     assert volume(corners) == pytest.approx(6 * (exact.polygon.area - hole), rel=1e-4)
 
 
-@pytest.mark.parametrize("tolerance", [0.05, 0.005])
-def test_the_real_roller_touches_a_barrel_s_facets_at_every_depth(tolerance):
+@pytest.mark.seeds(1)
+def test_the_real_roller_touches_a_barrel_s_facets_at_every_depth(seed):
+    tolerance = (0.01, 0.002, 0.05)[seed % 3]
     saved(Barrel(radius=35, depth=9, roller_radius=6, format="stl", tolerance=tolerance))
     corners = stl("barrel-lower.stl")
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])

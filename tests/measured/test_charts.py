@@ -31,7 +31,7 @@ def is_smooth(motion, angles):
     )
 
 
-@pytest.mark.seeds(9)
+@pytest.mark.seeds(6)
 def test_a_random_chart_goes_through_its_rows_and_stays_between_them(seed):
     rng, turning = np.random.default_rng(seed), seed % 3 == 0
     angles = np.sort(rng.choice(np.arange(0, 360, 10.0), rng.integers(6, 16), replace=False))

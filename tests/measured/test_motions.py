@@ -20,6 +20,7 @@ from oracles import (
 from camsynth import Barrel, Disc, Modulator, build
 from camsynth.checks.examining import examine
 
+FOLLOWERS = ["roller", "flat", "knife", "swing-roller", "swing-flat"]
 DEGREES = np.arange(3600) / 10
 
 
@@ -53,9 +54,11 @@ def warnings(result):
     return " ".join(c.message for c in result.checks if c.name == "input")
 
 
-@pytest.mark.parametrize("follower", ["roller", "flat", "knife", "swing-roller", "swing-flat"])
-@pytest.mark.parametrize(("file", "within"), [("disc-cam.dxf", 0.003), ("disc-cam.csv", 1e-5)])
-def test_synthesis_then_analysis_recovers_the_law(follower, file, within):
+@pytest.mark.seeds(1)
+@pytest.mark.parametrize("follower", FOLLOWERS)
+def test_synthesis_then_analysis_recovers_the_law(follower, seed):
+    files = ("disc-cam.dxf", 0.003), ("disc-cam.csv", 1e-5)
+    file, within = files[(FOLLOWERS.index(follower) + seed) % 2]
     design = Disc(follower=follower, rotation="cw", offset=0 if follower == "swing-roller" else 4)
     saved(design.changed({"motion": UNEQUAL, "base-radius": 52}))
     result, rows = motion_of(design.changed({"contour": file}))

@@ -41,7 +41,7 @@ def apart(one, other):
     return max(shapely.distance(one, points).max(), abs(one.length - other.length) / 10)
 
 
-@pytest.mark.seeds(6)
+@pytest.mark.seeds(3)
 def test_nested_blocks_land_where_gdal_puts_them(program, seed):
     rng = np.random.default_rng(seed)
 

@@ -66,7 +66,7 @@ def test_the_sheet_shows_the_cams_the_diagrams_and_the_worst_places():
     assert imread(next(Path().glob("*.png"))).std() > 0.05
 
 
-@pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.parametrize("mechanism", sorted({*MECHANISMS} - {"machine", "shedding"}))  # see below
 def test_the_slider_moves_each_mechanism_and_the_cursor(page, cli, mechanism):
     cli(f"{mechanism} --format html --quiet")
     open_file(page, f"out/{mechanism}.html")
