@@ -24,6 +24,7 @@ from camsynth.user_text import read_bytes, read_text
 
 _FINER = 100  # than the tolerance, where arcs stand in for a curve
 _SLACK = 1 + 2 / _FINER
+_TWO_FITS = 2.2  # tolerances by which two files may differ, as each may stray by one
 _SIDES = 20_000  # about how many a solid's edges are cut into
 _LEAD_REACH = 2.1  # times its radius
 
@@ -144,17 +145,15 @@ def _solids_apart(
         """Of the points that lie too far off. Few need more than a look at the nearest side."""
         points, tree = sides[:, :1], KDTree(others.mean(axis=1), balanced_tree=False)
         for count in (2, 12):
-            start, end = others[np.asarray(tree.query(points[:, 0], count)[1])].transpose(
-                2, 0, 1, 3
-            )
-            away, along = points - start, end - start
+            near = tree.query(points[:, 0], count)[1]
+            away, along = points - others[near, 0], others[near, 1] - others[near, 0]
             share = np.clip(np.vecdot(away, along) / (np.vecdot(along, along) + 1e-300), 0, 1)
             apart = np.linalg.norm(away - share[..., None] * along, axis=2).min(axis=1)
-            points = points[~(apart <= 2.2 * tolerance)]
+            points = points[~(apart <= _TWO_FITS * tolerance)]
         return float(apart.max(initial=0))
 
     was, now = _shortened(old[0]), _shortened(new[0])
-    if not (off := max(farthest(was, now), farthest(now, was))) <= 2.2 * tolerance:
+    if not (off := max(farthest(was, now), farthest(now, was))) <= _TWO_FITS * tolerance:
         return f"an edge is {off:.4f} mm off"
     return None if math.isclose(old[1], new[1], rel_tol=0.01) else "its volume differs"
 
@@ -174,7 +173,7 @@ def cut_lines(path: Path, fresh: bytes, tolerance: float) -> str | None:
     old, new = (read_svg(path, content) for content in (read_bytes(path), fresh))
     was, now = (one.chain.scaled(one.frame.unit if one.frame else 1.0) for one in (old, new))
     off = _apart(was, now, tolerance)
-    return None if off <= 2.2 * tolerance else f"a line is {off:.4f} mm off"
+    return None if off <= _TWO_FITS * tolerance else f"a line is {off:.4f} mm off"
 
 
 def servo_table(path: Path, fresh: bytes, table: ServoTable) -> str | None:

@@ -28,7 +28,7 @@ def _dot(a: Jet, b: Jet | Array) -> Jet:
 
 
 def _cross(axis: Array, vector: Array) -> Array:
-    """np.cross takes five times as long, at these sizes."""
+    """np.cross spends most of its time on its arguments, at these sizes."""
     return np.array([axis[n - 2] * vector[n - 1] - axis[n - 1] * vector[n - 2] for n in range(3)])
 
 

@@ -36,8 +36,7 @@ class Scales:
         if not (order := END_CONDITIONS.get(key.rstrip("01"))):
             return value
         per_radian = math.degrees(1) * (self._line.cycle / self._line.frame.span)
-        value = value * self._distances[""] / self._line.frame.quantity.to_unit
-        return value * (per_radian / self.bare_span) ** order
+        return value * self.bare_level * (per_radian / self.bare_span) ** order
 
     def distance(self, words: Words) -> float:
         if (distance := self.level(words, "the distance")) < 0:
