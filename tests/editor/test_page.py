@@ -61,16 +61,22 @@ def tab(browser):
 
 
 @pytest.fixture
-def visit(tab):
-    """Opens the page, which may raise no error and ask nothing of any other address."""
-    faults, asked, addresses = [], [], []
+def edit(server, tab, monkeypatch):
+    """Opens a design's text, or the default. The page may raise no error and ask no other host."""
+    (folder, address), faults = server, []
+    monkeypatch.chdir(folder)
+    DESIGN.unlink(missing_ok=True), shutil.rmtree("out", ignore_errors=True)
     tab.set_viewport_size({"width": 1400, "height": 900})
     tab.set_default_timeout(20_000), expect.set_options(timeout=20_000)
-    listeners = {"pageerror": lambda e: faults.append(e), "request": lambda r: asked.append(r.url)}
-    listeners["dialog"] = lambda dialog: dialog.accept()  # on leaving a design unsaved
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "request": lambda asked: asked.url.startswith(address) or faults.append(asked.url),
+        "dialog": lambda dialog: dialog.accept(),  # on leaving a design unsaved
+    }
 
-    def opened(address):
-        addresses.append(address)
+    def opened(text=None):
+        if text:
+            DESIGN.write_bytes(text.encode())
         tab.goto(address)
         expect(tab.locator("#status")).not_to_be_empty()
         return tab
@@ -81,20 +87,7 @@ def visit(tab):
     tab.goto("about:blank")
     for event, listener in listeners.items():
         tab.remove_listener(event, listener)
-    assert faults == [] and all(url.startswith(tuple(addresses)) for url in asked)
-
-
-@pytest.fixture
-def edit(server, visit, monkeypatch):
-    """Opens a design's text, or with none the default."""
-    monkeypatch.chdir(server[0])
-    DESIGN.unlink(missing_ok=True), shutil.rmtree("out", ignore_errors=True)
-
-    def opened(text=None):
-        text and DESIGN.write_bytes(text.encode())
-        return visit(server[1])
-
-    return opened
+    assert faults == []
 
 
 def field(page, name):

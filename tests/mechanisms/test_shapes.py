@@ -99,7 +99,7 @@ def test_a_snail_s_follower_keeps_its_law_rolls_off_as_stated_and_falls_clear(se
     degrees = degrees[(degrees - edge + 0.01) % period > rolls + 0.02]
     (law,) = (v for k, v in result.motion(degrees).items() if k.startswith("position"))
     is_clear = clearing(design, degrees, stroke)
-    found = solve(lambda lift, is_clear=is_clear: is_clear(lift) - 0.5, law - 0.02, law + 0.02)
+    found = solve(lambda lift: is_clear(lift) - 0.5, law - 0.02, law + 0.02)
     assert np.abs(found - law).max() <= result.figures["motion_error"] + 2e-5, design
     # Just after it has rolled off, its whole way down is free. Just before, it is not.
     way_down = np.linspace(law[-1] + 0.003, stroke, 200)

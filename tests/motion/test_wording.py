@@ -93,7 +93,8 @@ def terms(text, **frame):
     ],
 )
 def test_other_words_for_one_motion(typed, plain):
-    np.testing.assert_allclose(terms(typed), terms(plain), rtol=1e-9, atol=1e-8, equal_nan=False)
+    found, wanted = np.array(terms(typed)), np.array(terms(plain))
+    assert (np.abs(found - wanted) <= np.maximum(1e-9 * np.abs(wanted), 1e-8)).all()
 
 
 def test_bare_lengths_and_rates_are_in_the_design_s_unit():
