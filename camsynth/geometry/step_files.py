@@ -11,7 +11,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepLib import BRepLib
-from OCP.GCPnts import GCPnts_QuasiUniformDeflection
+from OCP.GCPnts import GCPnts_TangentialDeflection
 from OCP.GeomAbs import GeomAbs_Shape
 from OCP.GProp import GProp_GProps
 from OCP.IFSelect import IFSelect_ReturnStatus
@@ -28,6 +28,7 @@ from camsynth.geometry.solids import Solid, parts
 _UNITS = {"mm": "MM", "in": "INCH"}
 _DONE = IFSelect_ReturnStatus.IFSelect_RetDone
 _SHARP = 0.05  # rad between two faces
+_TURN = 0.1  # rad between two sides
 
 
 @contextmanager
@@ -65,7 +66,8 @@ def sharp_edges(content: bytes, sag: float) -> tuple[Array, float]:
     BRepLib.EncodeRegularity_s(solid, _SHARP)
     for edge in map(TopoDS.Edge, parts(solid, TopAbs_ShapeEnum.TopAbs_EDGE)):
         if BRep_Tool.MaxContinuity_s(edge) == GeomAbs_Shape.GeomAbs_C0:
-            along = GCPnts_QuasiUniformDeflection(BRepAdaptor_Curve(edge), sag)
+            # By its turning too: the middle of an S lies on its chord.
+            along = GCPnts_TangentialDeflection(BRepAdaptor_Curve(edge), _TURN, sag)
             lines.append(np.array([along.Value(n + 1).Coord() for n in range(along.NbPoints())]))
     sides = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     BRepGProp.VolumeProperties_s(solid, properties)

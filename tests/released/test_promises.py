@@ -70,7 +70,7 @@ def test_check_accepts_them_from_another_fitter_too(cli, parts, monkeypatch):
     [
         ("plate", "base-radius = 40.06", "inner.nc inner.xyz outer.step"),
         ("inch", "base-radius = 40.06", "cam.nc cam.xyz"),
-        ("drum", "roller-radius = 8.15", "upper.nc upper.xyz"),
+        ("drum", "roller-radius = 8.15", "upper.nc upper.xyz upper.step"),
         ("inch", "stock = 0.06", "cam.nc"),
         ("inch", "feed = 210", "cam.nc"),
         ("inch", "spindle = 900", "cam.nc"),
