@@ -107,11 +107,11 @@ class Drum(Body):
             ring = sleeve(inside)
             return {cam.name: kernel.beyond(ring, nets, -cam.side) for cam, nets in walls.items()}
 
-        # Parts overlap where they are to be fused, as two meshes of one cylinder do not match.
-        floor, rooted = outside - depth, halves(outside - depth * (1 + _OVERSHOOT / 2))
+        parts = halves(floor := outside - depth)
         if len(walls) == 1:  # an end cam is a cup, whose bottom holds the shaft
             bottom = kernel.cylinder(outside - depth / 2, low, low + blank.rim, _SEAM)
-            return {name: bored(kernel.fused(bottom, cup)) for name, cup in halves(floor).items()}
+            bottom = bottom if kernel.overlaps else kernel.cut(bottom, sleeve(floor))
+            return {name: bored(kernel.fused(bottom, cup)) for name, cup in parts.items()}
         if self.has_shaft:
             core = bored(kernel.cylinder(floor, low, high, _SEAM))
         else:
@@ -119,7 +119,8 @@ class Drum(Body):
                 block(floor),
                 kernel.cylinder(max(outside - 1.5 * depth, floor / 2), low - 1, high + 1),
             )
-        return halves(floor) | {"": kernel.fused(core, *rooted.values())}
+        rooted = halves(outside - depth * (1 + _OVERSHOOT / 2)) if kernel.overlaps else parts
+        return parts | {"": kernel.fused(core, *rooted.values())}
 
 
 def _nets(carving: Carving, cam: Cam, radii: Array) -> list[Net]:

@@ -21,6 +21,8 @@ class Mesher:
 
     sag: float
 
+    overlaps = True  # two meshes of one cylinder do not match
+
     def wire(self, chain: Chain) -> Array:
         return chain.divided(self.sag).start
 

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from OCP.Bnd import Bnd_Box
+from OCP.BOPAlgo import BOPAlgo_GlueEnum
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut, BRepAlgoAPI_Fuse, BRepAlgoAPI_Splitter
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import (
@@ -24,6 +25,7 @@ from OCP.collections import (
     Array1_gp_Pnt,
     Array1_int,
     Array2_gp_Pnt,
+    IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher,
     List_TopoDS_Shape,
 )
 from OCP.GC import GC_MakeArcOfCircle
@@ -31,7 +33,7 @@ from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
 from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
 from OCP.TopAbs import TopAbs_ShapeEnum
-from OCP.TopExp import TopExp_Explorer
+from OCP.TopExp import TopExp
 from OCP.TopLoc import TopLoc_Location
 from scipy.interpolate import make_interp_spline
 
@@ -48,6 +50,8 @@ _PATCH_DEGREE = 5
 @dataclass(frozen=True)
 class Modeller:
     tolerance: float  # of a face that is fitted
+
+    overlaps = False
 
     def wire(self, chain: Chain) -> Any:
         return _wire(_edges(chain, np.roll(chain.start, -1)))
@@ -70,14 +74,15 @@ class Modeller:
         return _only(BRepAlgoAPI_Cut(solid, tool).Shape())
 
     def fused(self, first: Solid, *others: Solid) -> Solid:
-        for other in others:
-            first = BRepAlgoAPI_Fuse(first, other).Shape()
-        unified = ShapeUpgrade_UnifySameDomain(first, False, True, False)
+        fuse = BRepAlgoAPI_Fuse()
+        fuse.SetGlue(BOPAlgo_GlueEnum.BOPAlgo_GlueShift)  # they only touch, so no faces cross
+        unified = ShapeUpgrade_UnifySameDomain(_done(fuse, first, others), False, True, False)
         unified.Build()
         return _only(unified.Shape())
 
     def beyond(self, sleeve: Solid, nets: Sequence[Callable[[Array], Array]], way: int) -> Solid:
-        halves = _split(sleeve, _sewn(_patch(net, self.tolerance) for net in nets))
+        wall = _sewn(_patch(net, self.tolerance) for net in nets)
+        halves = _exactly(2, _done(BRepAlgoAPI_Splitter(), sleeve, [wall]))
         return max(halves, key=lambda half: way * _height(half))
 
 
@@ -101,25 +106,25 @@ def _point(point: complex) -> Any:
     return gp_Pnt(point.real, point.imag, 0.0)
 
 
-def _split(solid: Solid, shell: Any) -> list[Solid]:
-    splitter = BRepAlgoAPI_Splitter()
-    for give, shape in ((splitter.SetArguments, solid), (splitter.SetTools, shell)):
+def _done(operation: Any, solid: Solid, tools: Sequence[Any]) -> Any:
+    for give, given in ((operation.SetArguments, [solid]), (operation.SetTools, tools)):
         shapes = List_TopoDS_Shape()
-        shapes.Append(shape)
+        for shape in given:
+            shapes.Append(shape)
         give(shapes)
-    splitter.Build()
-    return _exactly(2, splitter.Shape())
+    operation.SetNonDestructive(True)  # a part may be written by itself too
+    operation.Build()
+    return operation.Shape()
 
 
 def _only(shape: Any) -> Solid:
     return _exactly(1, shape)[0]
 
 
-def parts(shape: Any, kind: Any) -> Iterator[Any]:
-    explorer = TopExp_Explorer(shape, kind)
-    while explorer.More():
-        yield explorer.Current()
-        explorer.Next()
+def parts(shape: Any, kind: Any) -> list[Any]:
+    """Each once, though two faces share an edge."""
+    TopExp.MapShapes_s(shape, kind, found := IndexedMap_TopoDS_Shape_TopTools_ShapeMapHasher())
+    return [found.FindKey(index + 1) for index in range(found.Extent())]
 
 
 def is_valid(solid: Solid) -> bool:
@@ -127,7 +132,7 @@ def is_valid(solid: Solid) -> bool:
 
 
 def _exactly(count: int, shape: Any) -> list[Solid]:
-    if len(found := list(parts(shape, TopAbs_ShapeEnum.TopAbs_SOLID))) != count:
+    if len(found := parts(shape, TopAbs_ShapeEnum.TopAbs_SOLID)) != count:
         raise CamsynthError("format: the cam does not make a whole STEP solid. Leave out step.")
     return found
 

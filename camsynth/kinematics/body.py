@@ -50,6 +50,10 @@ class Axes(NamedTuple):
 class Kernel(Protocol):
     """What makes solids: exact ones for STEP, or meshes. Their axis is z."""
 
+    @property
+    def overlaps(self) -> bool:
+        """Whether parts must overlap to be fused. If not, they may only touch."""
+
     def wire(self, chain: Chain) -> Any: ...
 
     def prism(self, wire: Any, low: float, high: float) -> Any: ...
@@ -138,7 +142,7 @@ class Body(ABC):
 
         made = {cam.name: bored(part(cam, s, 0.0), cam) for cam, s in carving.surfaces}
         if (first := carving.surfaces[0][0]).faces:
-            walls = (part(cam, surface, -top / 4) for cam, surface in carving.surfaces)
+            walls = (part(cam, s, -top / 4 * kernel.overlaps) for cam, s in carving.surfaces)
             made[""] = bored(kernel.fused(self.floor(carving, -top / 2, 0.0), *walls), first)
         return made
 

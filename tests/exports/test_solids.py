@@ -12,6 +12,7 @@ from oracles import Drawn, failures, saved, stl, table
 
 import camsynth
 from camsynth import Barrel, Disc, Linear, build
+from camsynth.geometry.chain import Chain
 
 CORNERED = "rise 20 over 120 cycloid; dwell 60; fall 20 over 120 linear; dwell"
 
@@ -139,8 +140,9 @@ def test_a_forced_program_says_so_and_a_forced_solid_is_never_invalid(cli, volum
         Linear(closure="groove", thickness=5),
         Barrel(closure="spring", bore=20),
         Barrel(span=200, motion="rise 30 over 200 linear"),
+        Barrel(span=200, motion="rise 30 over 200 linear", closure="spring"),
     ],
-    ids=["ring", "part-turn", "snail", "slot", "end", "part-turn barrel"],
+    ids=["ring", "part-turn", "snail", "slot", "end", "part-turn barrel", "part-turn end"],
 )
 def test_step_and_stl_are_the_same_part(volume, design):
     saved(design.changed({"format": "step,stl", "tolerance": 0.01}))
@@ -148,3 +150,20 @@ def test_step_and_stl_are_the_same_part(volume, design):
         corners = stl(path.with_suffix(".stl"))
         assert volume(path) == pytest.approx(np.linalg.det(corners).sum() / 6, rel=1e-3)
     assert len(list(Path().glob("*.step"))) == len(list(Path().glob("*.stl"))) > 0
+
+
+def test_an_edge_whose_middle_lies_on_its_chord_is_still_followed(opencascade):
+    """Two parabolas make an S, as the edges that the kernel finds for a groove's floor may."""
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
+    from OCP.Geom import Geom_BSplineCurve
+
+    from camsynth.geometry import solids, step_files
+
+    poles = solids._array(solids.Array1_gp_Pnt, [*map(solids._point, (0, 25, 75 + 20j, 100 + 20j))])
+    curve = Geom_BSplineCurve(poles, *solids._knots(np.array([0, 0, 0, 0.5, 1, 1, 1])), 2)
+    back = Chain.of_lines(np.array([100 + 20j, 100 - 5j, -5j, 0]))
+    wire = solids._wire([BRepBuilderAPI_MakeEdge(curve).Edge(), *solids._edges(back, back.end)])
+    text = step_files.step_text(solids.Modeller(0.01).prism(wire, 0, 5), "slide", "mm")
+    sides = shapely.multilinestrings(step_files.sharp_edges(text, 0.001)[0][..., :2])
+    x = np.linspace(0, 50, 101)
+    assert shapely.distance(sides, shapely.points(x, x**2 / 250)).max() < 0.00101
