@@ -82,6 +82,8 @@ def sheet(result: Examined) -> Figure:
 @styled()
 def laid_out(figure: Figure) -> None:
     """Once for all formats. Left to itself, each would lay it out again in a trial drawing."""
+    for axes in figure.axes:  # a spine lies within its tick labels, and is slow to measure
+        axes.spines[:].set_in_layout(False)
     ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
 

@@ -19,6 +19,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # else each drawing searches for room above the axis's multiplier
+    "axes.formatter.limits": (-12, 16),  # so that it has none
     "axes.formatter.useoffset": False,
     "font.size": 9,
     "grid.color": "#e6e6e6",
