@@ -7,7 +7,7 @@ from camsynth.geometry.jet import Array
 from camsynth.kinematics.body import Surveyed
 from camsynth.kinematics.cams import Cam, Contact
 from camsynth.kinematics.mechanism import Mechanism, Pose
-from camsynth.motion.factors import first_jump
+from camsynth.motion.factors import first_jump, jumps
 
 Key = tuple[str, str | int]  # what is measured, and on what; a leading minus marks a minimum
 
@@ -21,9 +21,8 @@ class Survey:
         self.grid = drive.grid()
         self.pose = drive.pose(self.grid.samples)
         self.contacts = self._contacts(self.pose)
-        self.jump = first_jump(
-            self.pose.output, self.grid, drive.output_gain(self.pose), drive.motion.drops
-        )
+        gain = drive.output_gain(self.pose)
+        self.jump = first_jump(*jumps(self.pose.output, self.grid, gain, drive.motion.drops))
         self._peaks = maxima(self._measure, self.grid, self._measures(self.pose, self.contacts))
 
         reached = np.isfinite(self.pose.lift.value + self.pose.output.value)

@@ -18,27 +18,32 @@ class Jump(NamedTuple):
     at: float
 
 
-def first_jump(
+def jumps(
     position: Jet, grid: Grid, gain: float | None, drops: Sequence[float] = ()
-) -> Jump | None:
-    """The largest jump in the lowest derivative that has one, but for those at drops."""
+) -> tuple[Array, Array]:
+    """Each joint's angle, and by how much position, velocity and acceleration jump there.
+
+    The seam of a motion that repeats comes first. Rounding, and any of the `drops`, counts as zero.
+    """
     terms = np.array(position.terms)
     before, after = grid.last[:-1], grid.first[1:]
     if gain is not None:
         before, after = np.append(grid.last[-1], before), grid.first
-    if not len(before):
-        return None
     steps = terms[:3, after] - terms[:3, before]
-    steps[0, 0] += gain or 0.0
+    steps[0, :1] += gain or 0.0
     for drop in drops:
         steps[:, np.abs(grid.samples[before] - drop).argmin()] = 0
-    peaks = np.abs(terms).max(axis=1)
+    sizes, peaks = np.abs(steps), np.abs(terms).max(axis=1, keepdims=True)
     # The two sides of a joint are sampled a nudge apart, over which the next derivative acts.
     noise = JUMP * peaks[:3] + 4 * JOINT_NUDGE * peaks[1:] + 1e-12
-    for order, sizes in enumerate(np.abs(steps)):
-        if (largest := sizes.max()) > noise[order]:
-            joint = np.argmax(sizes > largest * (1 - JUMP))
-            return Jump(order, float(largest), float(grid.samples[after[joint]]))
+    return grid.samples[after], np.where(sizes > noise, sizes, 0.0)
+
+
+def first_jump(angles: Array, sizes: Array) -> Jump | None:
+    """The largest of some `jumps`, in the lowest derivative that has one."""
+    for order, row in enumerate(sizes):
+        if largest := float(row.max(initial=0)):
+            return Jump(order, largest, float(angles[np.argmax(row > largest * (1 - JUMP))]))
     return None
 
 
@@ -51,6 +56,6 @@ def peak_factors(law: str) -> tuple[float | None, ...]:
         position = motion(u)
         return {order: np.abs(position[order]) for order in (1, 2, 3)}
 
-    jump = first_jump(motion(grid.samples), grid, None)
+    jump = first_jump(*jumps(motion(grid.samples), grid, None))
     peaks = maxima(magnitudes, grid)
     return tuple(None if jump and jump.order < k else peak.value for k, peak in peaks.items())

@@ -11,10 +11,10 @@ from camsynth.checks.contours import HOLLOW
 from camsynth.checks.examined import Examined
 from camsynth.dynamics.train import errors_by_speed
 from camsynth.geometry.grid import Grid
-from camsynth.geometry.jet import Array, Jet
-from camsynth.geometry.tolerances import JUMP
+from camsynth.geometry.jet import Array
 from camsynth.kinematics.cams import pressure_degrees
 from camsynth.kinematics.mechanism import Mechanism, Pose
+from camsynth.motion.factors import jumps
 from camsynth.readout import Readout
 from camsynth.reports import words
 from camsynth.reports.inks import STATUS_COLOURS
@@ -142,15 +142,14 @@ def _diagrams(
     moved = result.train.output(theta) if result.train else None
     real = moved.value * quantity.to_unit if moved else None
     yield plain(f"position_{quantity.unit}", wanted.value * quantity.to_unit, real)
-    steps = []
+    steps = _steps(mechanism, readout)
     for order, column in enumerate(RATES, 1):
         real = None
         if moved and order < 3:
             real = moved[order] * mechanism.speed**order * quantity.to_si
         diagram = plain(column.format(quantity.si_unit), rates[order], real)
-        if bands := _steps(mechanism, pose, wanted, order - 1, readout):
+        if bands := steps[order - 1]:
             diagram = diagram._replace(title=f"{diagram.title}; ∞ at the lines", bands=bands)
-        steps.append(bands)
         yield diagram
     if moved:
         error = (moved.value - wanted.value) * quantity.to_unit
@@ -174,17 +173,15 @@ def _diagrams(
         yield plain(name, values)
 
 
-def _steps(
-    mechanism: Mechanism, pose: Pose, wanted: Jet, order: int, readout: Readout
-) -> list[Band]:
-    """A line wherever one rate of the law steps, and so the next has no bound."""
-    theta, rate, gain = pose.theta.value, wanted[order], mechanism.drive.output_gain(pose)
-    steps, is_joint = rate - np.roll(rate, 1), np.diff(theta, prepend=-np.inf) < 1e-9
-    if gain is not None:  # each joint is sampled from both sides, and so is the seam
-        is_joint[[0, -1]], steps[[0, -1]] = True, steps[0] + gain * (order == 0)
-    is_step = np.abs(steps) > JUMP * np.abs(rate).max() + 1e-9
-    places = np.degrees(theta[is_step & is_joint]) * readout.input_scale[0]
-    return [Band(at, at, STATUS_COLOURS["warn"]) for at in places.tolist()]
+def _steps(mechanism: Mechanism, readout: Readout) -> list[list[Band]]:
+    """Lines where position, velocity and acceleration each step, and so the next has no bound."""
+    pose = mechanism.law.pose((grid := mechanism.law.grid()).samples)
+    angles, sizes = jumps(pose.output, grid, gain := mechanism.law.output_gain(pose))
+    if gain is not None:  # the seam is at both ends
+        angles, sizes = np.append(angles, grid.samples[-1]), np.c_[sizes, sizes[:, 0]]
+    shown = (sizes > 0) & (angles >= 0) & (angles <= mechanism.cycle)
+    places, colour = np.degrees(angles) * readout.input_scale[0], STATUS_COLOURS["warn"]
+    return [[Band(at, at, colour) for at in places[row].tolist()] for row in shown]
 
 
 def _further_columns(result: Examined, mechanism: Mechanism, pose: Pose) -> dict[str, Array]:
