@@ -176,7 +176,7 @@ def _meeting(
     curve: Curve, early_span: tuple[float, float], late_span: tuple[float, float]
 ) -> tuple[float, float] | None:
     early, late = (np.linspace(*span, _SEARCH_POINTS) for span in (early_span, late_span))
-    first, second = curve.beyond(early), curve.beyond(late)
+    first, second = curve.beyond(np.append(early, late)).reshape(2, -1)
     first_step, second_step = np.diff(first)[:, None], np.diff(second)[None, :]
     apart = second[None, :-1] - first[:-1, None]
     with np.errstate(divide="ignore", invalid="ignore"):
