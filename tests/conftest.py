@@ -15,6 +15,7 @@ os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from camsynth.cli import main
 
@@ -34,6 +35,8 @@ def pytest_configure(config):
     examples = 25 * config.getoption("--depth")
     settings.register_profile("seeded", derandomize=True, max_examples=examples, **quirks)
     settings.load_profile("seeded")
+    # It would draw on the constants of whichever modules the tests before happened to import.
+    pytest.MonkeyPatch().setattr(providers, "_get_local_constants", providers.Constants)
 
 
 def pytest_generate_tests(metafunc):

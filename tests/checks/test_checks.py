@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import Drawn, check, cycloid, failures, saved, table
 from scipy.optimize import minimize_scalar
@@ -136,7 +136,7 @@ motions = st.builds(
     "start {3}; rise {0} over {1}; dwell {4}; fall {0} over {2}; dwell".format,
     *(st.integers(*limits) for limits in ((1, 30), (30, 150), (30, 150), (0, 359), (0, 60))),
 )
-designs = st.one_of(
+DESIGNS = (
     st.builds(
         Modulator,
         alpha=st.floats(35, 80),
@@ -172,9 +172,13 @@ designs = st.one_of(
 )
 
 
-@given(designs)
-def test_any_design_builds_within_tolerance_or_fails_for_a_named_reason(design):
-    result = saved(design)
+@pytest.mark.parametrize(
+    "designs", DESIGNS, ids=["modulator", "disc", "groove", "barrel", "channel"]
+)
+@settings(max_examples=settings().max_examples // len(DESIGNS))  # else one kind takes most of them
+@given(st.data())
+def test_any_design_builds_within_tolerance_or_fails_for_a_named_reason(designs, data):
+    result = saved(design := data.draw(designs))
     assert failures(result) <= {"assembly", "undercut", "interference", "pressure-angle"}
     for name in result.summary()["contours"] if result.ok else ():
         drawn, exact = Drawn(f"{design.name}-{name}.dxf"), table(f"{design.name}-{name}.csv")

@@ -145,7 +145,9 @@ def assert_cuts_true(program, design, run=None):
             if radius:
                 nearest = on_a_cylinder(anywhere, walls[wall], radius)[0]
             else:
-                nearest = tree(xy(walls[wall])).query(anywhere[::3, :2])[0]
+                nearest = tree(xy(walls[wall])).query(
+                    anywhere[::3, :2], distance_upper_bound=reach
+                )[0]
             assert nearest.min() > reach - within, "gouge"
         if radius:
             left = on_a_cylinder(deepest, walls[name], radius)[1]
