@@ -107,7 +107,7 @@ def editor() -> None:
             page = p.chromium.launch(executable_path=path).new_page()
             page.goto(server.stdout.readline())
             redraws, headlines = [], []
-            for start in range(40, 61, 3):
+            for start in range(40, 61):
                 page.wait_for_function("() => document.body.dataset.advised == version")
                 headlines.append(run([*CAMSYNTH, "modulator", "--alpha", "47"])[0])
                 redraws += [page.evaluate(DRAG, start + n / 10) / 1000 for n in range(10)]

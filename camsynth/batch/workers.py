@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 
 from camsynth.errors import CamsynthError
 from camsynth.exports.atomic import uninterrupted
+from camsynth.heap import settle_heap
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -93,6 +94,7 @@ def serve(work: Callable[[Any], object], pipe: Any) -> None:
         parent.join()
         os._exit(1)
 
+    settle_heap()
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, TextIO
 
+from camsynth.heap import settle_heap
 from camsynth.user_text import printable
 
 _READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EBADF, errno.ECONNRESET)  # Windows says EINVAL
@@ -31,8 +32,7 @@ class _Outlet(io.FileIO):
 def as_process(run: Callable[[Sequence[str]], int]) -> int:
     # The arrays are small, so BLAS threads only slow the start and crowd a batch's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Start-up makes many objects and frees few, so frequent collection is wasted on it.
-    gc.set_threshold(30_000)
+    settle_heap()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     (sys.stdout, outlet), (sys.stderr, _) = _forgiving(sys.stdout), _forgiving(sys.stderr)
     if not sys.warnoptions:
