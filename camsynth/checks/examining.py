@@ -23,6 +23,7 @@ from camsynth.user_text import quoted, read_bytes
 from camsynth.verdicts import Check, of_input
 
 T = TypeVar("T")
+Enough = Callable[[Examined], object]
 
 _NOT_ON_WINDOWS = re.compile(r'(?i)[<>:"|?*]|^(con|prn|aux|nul|(com|lpt)[1-9¹²³])(?= *(\.|$))')
 # In mm. A smaller number is likelier to be inches.
@@ -30,8 +31,8 @@ _LEAST_LIKELY = {"base-radius": 8, "radius": 8, "length": 16, "crank": 30, "roll
 
 
 @np.errstate(all="ignore")  # A link out of reach gives NaN, which the checks report.
-def examine(design: Design, enough: Callable[[Examined], object] = lambda _: False) -> Examined:
-    """The loads and the train cost most. A search that has seen `enough` goes without them."""
+def examine(design: Design, enough: Enough = lambda _: False) -> Examined:
+    """A search that has seen `enough` goes without the checks of room, loads and speed."""
     idle = ((key, why) for key, why in design.idle() if key in design.declared())
     notes = [f"--{key} has no effect: {why}." for key, why in idle if design.is_set(key)]
     if isinstance(design, MachineDesign):
@@ -62,7 +63,8 @@ def examine(design: Design, enough: Callable[[Examined], object] = lambda _: Fal
     found = found.adding([], {**peaks, **linkage.figures(survey), **mechanism.figures})
     surfaces = {cam.name: contours.Surface(survey, cam) for cam in mechanism.cams}
     if keys and surfaces:
-        found = _fitted_together(_with_cams(found, keys, survey, surfaces), keys, mechanism)
+        found = _with_cams(found, keys, survey, surfaces, enough)
+        found = found if enough(found) else _fitted_together(found, keys, mechanism)
     found = found.adding([], *motion.drops(mechanism))
     if keys and not enough(found):
         found = running.at_speed(found, keys, survey, surfaces, friction)
@@ -110,12 +112,17 @@ def _inches_meant(design: Design) -> list[str]:
 
 
 def _with_cams(
-    found: Examined, design: CamDesign, survey: Survey, surfaces: Mapping[str, contours.Surface]
+    found: Examined,
+    design: CamDesign,
+    survey: Survey,
+    surfaces: Mapping[str, contours.Surface],
+    enough: Enough,
 ) -> Examined:
     mechanism = survey.mechanism
     judges = contours.pressure_angle, contours.undercut, contours.curvature
     checks = [check for judge in judges for s in surfaces.values() if (check := judge(design, s))]
-    checks += interference.check_all(design.blank, surfaces)
+    if not enough(replace(found, checks=[*found.checks, *checks])):
+        checks += interference.check_all(design.blank, surfaces)
     notes = mechanism.cams[0].body.notes([s.surveyed for s in surfaces.values()])
     is_sound = all(check.status != "fail" for check in [*found.checks, *checks])
     is_bounded = found.figures["peak_acceleration"] is not None

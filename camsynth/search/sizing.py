@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -82,8 +82,9 @@ def _until_a_fault(design: Design) -> Examined:
 def _least_radius(design: Design) -> float:
     """The least radius that passes, or else the one that comes nearest."""
 
+    @cache
     def short(radius: float, judge: Judge = _until_a_fault) -> float:
-        """A fault of the shape ends the trial, so the loads may yet add to this."""
+        """A fault of the shape ends the trial, so later checks may yet add to this."""
         return shortfall(_faults(trial(design, {"base-radius": _rounded(radius)}, judge)))
 
     ladder = _LADDER * design.readout.per_mm

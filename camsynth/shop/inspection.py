@@ -136,7 +136,8 @@ def inspect(result: Examined, path: Path, settings: InspectionSettings) -> Inspe
     notes = list(shape.notes)
     if len(masters) > 1:
         notes.append(f"The points fit '{master.contour.cam.name}' best; --part chooses another.")
-    if master.placement(shape.points.conjugate()).misfit < placement.misfit / 3 - 1e-4:
+    far_better = placement.misfit / 3 - 1e-4
+    if far_better > 0 and master.placement(shape.points.conjugate()).misfit < far_better:
         notes.append(
             "The mirror image fits far better: the cam may have been measured from behind."
         )
