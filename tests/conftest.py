@@ -53,6 +53,10 @@ def pytest_collection_finish():
     gc.freeze()  # the libraries and the tests themselves stay to the end
 
 
+def pytest_sessionfinish():
+    gc.collect(), gc.freeze()  # else pytest collects five times more
+
+
 class Run(NamedTuple):
     code: int
     out: str

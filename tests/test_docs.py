@@ -83,7 +83,7 @@ def test_the_readme_lists_every_page():
 
 
 @pytest.mark.parametrize("command", ["", *MECHANISMS, "build", "inspect"])
-def test_the_example_in_a_command_s_help_runs_as_printed(cli, command):
+def test_the_example_in_a_command_s_help_runs_as_printed(cli, command, short_search):
     Path("profiles").mkdir(), shutil.copy(ROOT / "profiles" / "sley.toml", "profiles")
     assert command != "inspect" or cli("disc").code == 0
     example = re.search(r"Example: camsynth (.*)\n\s*\n", cli(f"{command} --help").out)

@@ -7,6 +7,7 @@ from scipy.integrate import odeint
 from scipy.interpolate import CubicSpline
 
 from camsynth import CamsynthError, Channel, Disc, Linear, Modulator, build, load
+from camsynth.checks.examining import examine
 from camsynth.motion.factors import peak_factors
 
 RINGING = {"rpm": 400, "natural_frequency": 50, "damping": 0.05}  # 7.5 waves a turn
@@ -206,13 +207,13 @@ def test_with_a_train_no_faster_speed_passes():
     result = build(design.changed({"rpm": "auto"}))
     assert result.status == "pass"
     faster = np.linspace(1.002 * result.design.rpm, build(design).figures["lift_off_rpm"], 12)
-    assert all(build(design.changed({"rpm": rpm})).status != "pass" for rpm in faster)
+    assert all(examine(design.changed({"rpm": rpm})).status != "pass" for rpm in faster)
 
 
 def test_a_search_finds_the_speed_of_least_vibration_and_the_spring_of_least_torque(short_search):
     ringing = Disc(**RINGING, vary="rpm=400:480", minimize="vibration")
     swept = [
-        build(Disc(**RINGING | {"rpm": rpm})).figures["dynamic_error_mm"]
+        examine(Disc(**RINGING | {"rpm": rpm})).figures["dynamic_error_mm"]
         for rpm in range(400, 481, 10)
     ]
     assert build(ringing).figures["dynamic_error_mm"] <= min(swept) + 1e-4
