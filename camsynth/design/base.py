@@ -155,8 +155,8 @@ class Design(Parameters):
 
     def input_files(self) -> dict[str, Path]:
         """The data files that the design reads, by key."""
-        paths = {name.replace("_", "-") for name, at in vars(self).items() if isinstance(at, Path)}
-        return {key: self[key] for key in self.declared() if key in paths and key != "out"}
+        values = ((key, self[key]) for key in self.declared() if key != "out")
+        return {key: value for key, value in values if isinstance(value, Path)}
 
     def copy_name(self, key: str) -> str:
         """A run keeps a copy of each data file, so that its saved design stands alone."""
